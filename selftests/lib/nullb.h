@@ -62,7 +62,7 @@ uint64_t nullb_get_u64(const struct nullb *disk, const char *attr);
 
 /*
  * A rotating disk's own counters since it was made: commands, cache_hits,
- * seeks, seek_tracks, busy_ns, flushes, dirty_bytes, max_queued, max_wait_ns.
+ * seeks, seek_cylinders, busy_ns, flushes, dirty_bytes, max_wait_ns.
  */
 uint64_t nullb_counter(const struct nullb *disk, const char *name);
 
