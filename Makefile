@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-2.0
+# Every target calls a script or a sub-make. docs/development.md has the details.
+
+define HELP
+make demo       build the kernel, boot it, and show a reservation at work
+make shell      a prompt in that guest
+make test       every test; ONLY='WORD...' picks some by name
+make lint       every static check; ONLY='KIND...' picks some
+make bench      the benchmarks; ARGS='...' goes to scripts/bench
+make kernel     only build the guest's kernel
+make tools      only build the programs, into build/tools/bin
+make install    install the programs; honours PREFIX and DESTDIR, as does uninstall
+make deps       install all Debian packages that any target needs
+make clean      remove build/; kernel trees stay in ~/.cache/cfq-bw
+
+LINUX=PATH names a 6.12 tree or tarball to use in place of Debian's. It is only read.
+DEBUG=1 uses the debug guest: KASAN, UBSAN, lockdep and kmemleak.
+endef
+
+DEPS := scripts/install-deps kernel tools
+
+.PHONY: help demo shell test lint bench kernel tools install uninstall deps clean
+.NOTPARALLEL:
+
+help:
+	@$(info $(HELP)):
+
+demo shell:
+	@$(DEPS) guest
+	@scripts/$@ $(ARGS)
+
+test:
+	@$(DEPS) guest test
+	@scripts/run-tests $(ONLY)
+
+lint:
+	@$(DEPS) lint
+	@scripts/lint $(ONLY)
+
+bench: kernel tools
+	@$(DEPS) guest test
+	@scripts/bench $(ARGS)
+
+kernel:
+	@scripts/install-deps kernel
+	@scripts/build-kernel $(if $(filter 1,$(DEBUG)),--debug)
+
+tools:
+	@scripts/install-deps tools
+	@$(MAKE) --no-print-directory -C tools
+
+install uninstall:
+	@$(MAKE) --no-print-directory -C tools $@
+
+deps:
+	@$(DEPS) guest test lint $(if $(LINUX),,source)
+
+clean:
+	rm -rf build
