@@ -1,4 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 LIB_SRCS := $(wildcard *.c)
 
+TEST_PROGRAMS := units-test
+units-test_SRCS := tests/units-test.c
+
 include ../common.mk
