@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Turn a run into a shell script, the same for a simulated disk and a real one.
+
+The script finds the disk's name in $DISK and the cgroup2 mount in $CGROUPS,
+and prints run-load's output.
+"""
+
+import json
+import shlex
+from dataclasses import dataclass
+
+from .results import Cell, Process
+from .setups import io_cost_qos, io_latency_target_us
+from .spec import Disk, Group, IoClass, Protection, Scheduler
+
+PROTECTED_CGROUP = "cfq-bw-bench-protected"
+OTHERS_CGROUP = "cfq-bw-bench-others"
+
+PROLOGUE = """set -e
+queue=/sys/block/$DISK/queue
+device=$(cat "/sys/block/$DISK/dev")
+put() {
+    { echo "$1" >"$2"; } 2>/dev/null && return
+    echo "this kernel does not take \\"$1\\" in $2" >&2
+    exit 1
+}
+"""
+
+
+@dataclass(frozen=True)
+class Speeds:
+    """What a disk does for one reader."""
+
+    bytes_per_second: int
+    sequential_iops: int
+    random_iops: int
+
+
+@dataclass(frozen=True)
+class Run:
+    disk: Disk
+    scheduler: Scheduler
+    groups: tuple[Group, ...]
+    warmup: float
+    duration: float
+    seed: int
+    alone: str = ""
+    stop_when_late: bool = False
+    speeds: Speeds | None = None
+
+    @property
+    def uses_cgroups(self) -> bool:
+        return self.scheduler.protection in (Protection.IO_LATENCY, Protection.IO_COST)
+
+
+def _ns(seconds: float) -> int:
+    return round(seconds * 1e9)
+
+
+def _places(groups: tuple[Group, ...]) -> list[tuple[Group, int, int]]:
+    """Each process's slot and the number of slots. No group gets the fast zones to itself."""
+    order = sorted(((index + 0.5) / group.count, number)
+                   for number, group in enumerate(groups) if not group.random
+                   for index in range(group.count))
+    places = [(groups[number], slot, len(order)) for slot, (_, number) in enumerate(order)]
+    return places + [(group, 0, 1) for group in groups if group.random for _ in range(group.count)]
+
+
+def _job_line(run: Run, group: Group, slot: int, slots: int) -> str:
+    """The fields are in the order of run-load's parse_job()."""
+    protection = run.scheduler.protection if group.reserve else Protection.NONE
+    priority = {
+        Protection.RESERVATION: (IoClass.BW, 4, group.reserve, _ns(group.deadline)),
+        Protection.RT: (IoClass.RT, _rt_level(run, group), 0, 0),
+    }.get(protection, (group.ioclass, group.level, 0, 0))
+    cgroup = "-"
+    if run.uses_cgroups:
+        cgroup = "$CGROUPS/" + (PROTECTED_CGROUP if group.reserve else OTHERS_CGROUP)
+    numbers = (slot, slots, group.write, group.direct, group.random, group.size, group.rate,
+               group.depth, _ns(group.delay), _ns(group.late_after), *priority)
+    return " ".join((group.name, cgroup, *(str(int(number)) for number in numbers)))
+
+
+def _rt_level(run: Run, group: Group) -> int:
+    """A shorter deadline gets a better level."""
+    return len({other.deadline for other in run.groups
+                if other.reserve and other.deadline < group.deadline})
+
+
+def _cgroup_lines(run: Run) -> list[str]:
+    # Without the memory controller, writeback is not charged to the writer.
+    controllers = "+io +memory" if any(group.write for group in run.groups) else "+io"
+    lines = [f'put "{controllers}" "$CGROUPS/cgroup.subtree_control"',
+             f'mkdir -p "$CGROUPS/{PROTECTED_CGROUP}" "$CGROUPS/{OTHERS_CGROUP}"']
+    if run.scheduler.protection is Protection.IO_LATENCY:
+        settings = {f"{PROTECTED_CGROUP}/io.latency": f"target={io_latency_target_us(run.disk)}"}
+    else:
+        assert run.speeds
+        model = " ".join(f"{way}bps={run.speeds.bytes_per_second} "
+                         f"{way}seqiops={run.speeds.sequential_iops} "
+                         f"{way}randiops={run.speeds.random_iops}" for way in "rw")
+        settings = {"io.cost.model": model, "io.cost.qos": f"enable=1 {io_cost_qos(run.disk)}",
+                    f"{PROTECTED_CGROUP}/io.weight": "10000"}
+    return lines + [f'put "$device {value}" "$CGROUPS/{name}"' for name, value in settings.items()]
+
+
+def script(run: Run) -> str:
+    settings: list[tuple[str, int | str]] = [("scheduler", "none")]
+    if run.disk.profile == "instant":
+        settings.append(("rotational", int(run.disk.rotational)))
+    settings += [("scheduler", run.scheduler.elevator), *run.scheduler.settings]
+    lines = [f'put {shlex.quote(str(value))} "$queue"/{shlex.quote(name)}'
+             for name, value in settings]
+    if run.uses_cgroups:
+        lines += _cgroup_lines(run)
+    lines.append(f'run-load "/dev/$DISK" {_ns(run.warmup)} {_ns(run.duration)} {run.seed} '
+                 f"{int(run.stop_when_late)} <<EOF")
+    lines += [_job_line(run, *place) for place in _places(run.groups)
+              if run.alone in ("", place[0].name)]
+    lines += ["EOF", '[ ! -e "$queue/iosched/bw_stats" ] || '
+              'echo "# disk $(cat "$queue/iosched/bw_stats")"']
+    return PROLOGUE + "\n".join(lines) + "\n"
+
+
+def parse_output(text: str) -> Cell:
+    lines = text.splitlines()
+    return Cell([Process(**json.loads(line)) for line in lines if line.startswith("{")],
+                counters=[line[2:] for line in lines if line.startswith("# ")])

@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The terms in which disks, schedulers and loads are described. Times are in seconds."""
+
+from dataclasses import dataclass
+from enum import Enum, IntEnum
+
+KIB = 1 << 10
+MIB = 1 << 20
+
+
+class IoClass(IntEnum):
+    NONE = 0
+    RT = 1
+    BE = 2
+    BW = 4
+
+
+class Protection(Enum):
+    """What a scheduler offers to a process that has to be served well."""
+
+    NONE = "none"
+    RESERVATION = "reservation"
+    RT = "rt"
+    IO_LATENCY = "io.latency"
+    IO_COST = "io.cost"
+
+
+@dataclass(frozen=True)
+class Disk:
+    name: str                   # of its folder of results
+    profile: str                # a simulated one, or "" for a real disk
+    queue: int
+    rotational: bool
+    time_scale: float = 1       # a fast disk costs more to simulate, and settles sooner
+
+
+@dataclass(frozen=True)
+class Scheduler:
+    name: str
+    elevator: str
+    protection: Protection = Protection.NONE
+    settings: tuple[tuple[str, int | str], ...] = ()    # files below the disk's queue/
+
+
+@dataclass(frozen=True)
+class Group:
+    """Processes that do the same thing, each in its own part of the disk."""
+
+    name: str
+    count: int = 1
+    size: int = 4 * KIB         # of a call
+    rate: int = 0               # 0 is greedy
+    direct: bool = True
+    random: bool = False        # over the whole disk
+    write: bool = False
+    depth: int = 0              # of aio
+    delay: float = 0
+    reserve: int = 0            # the rate to protect, by the means that the scheduler has
+    deadline: float = 0         # of the reservation
+    late_after: float = 0
+    ioclass: IoClass = IoClass.NONE     # when not protected
+    level: int = 0
+    disk_share: float = 0       # sets rate, reserve and size from the disk's sequential rate
+
+
+@dataclass(frozen=True)
+class Case:
+    """One load. Its result on one disk under one scheduler is a cell."""
+
+    name: str
+    groups: tuple[Group, ...]
+    duration: float = 30
+    warmup: float = 2
+    fixed_duration: bool = False
+    only: str = ""              # the one scheduler for which it makes sense
+    alone: str = ""             # run just this group, in the place that it has among the rest
+    search: bool = False        # for the most streams with no late call
+    cfq_settings: tuple[tuple[str, int | str], ...] = ()
+
+    @property
+    def writes(self) -> bool:
+        return any(group.write for group in self.groups)
+
+    def runs_on(self, scheduler: Scheduler) -> bool:
+        if self.only or scheduler.elevator == "none":
+            return scheduler.name == self.only
+        # With nobody to protect, these would repeat their plain scheduler.
+        return (any(group.reserve or group.disk_share for group in self.groups)
+                or scheduler.protection in (Protection.NONE, Protection.RESERVATION))
