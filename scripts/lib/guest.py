@@ -18,7 +18,9 @@ POLL_SECONDS = 0.05
 KERNEL_ARGUMENTS = (
     "console=ttyS0,115200 loglevel=5 panic=-1 oops=panic reboot=t no_timer_check tsc=reliable "
     "sysctl.kernel.hung_task_panic=1 printk.devkmsg=on kunit.enable=0 "
-    "null_blk.nr_devices=0 raid=noautodetect"
+    "null_blk.nr_devices=0 raid=noautodetect "
+    # Half the boot's instructions, spent on turning enums into numbers in tracefs's format files.
+    "initcall_blacklist=trace_eval_init"
 )
 
 KERNEL_TROUBLE = re.compile(
