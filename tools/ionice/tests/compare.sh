@@ -2,8 +2,6 @@
 # shellcheck shell=sh
 # Runs our ionice and util-linux's on the same command lines. Both must give the same
 # stdout, stderr and exit status, and leave the same priorities in the kernel.
-#
-# Never set a priority with -u here, or with -P 0: on a host that reaches other people's processes.
 # shellcheck source=tools/ionice/tests/common.sh
 . "$(dirname "$0")/common.sh"
 
@@ -36,18 +34,4 @@ compare() {
 	while read -r line; do
 		is "$line" "$(observe "$BIN" "$line")" "$(observe "$THEIRS" "$line")"
 	done
-}
-
-compare_all() {
-	for class in 0 1 2 3 5 7 8 9 none realtime best-effort idle; do
-		for options in "" "-n 0" "-n 7" "-t -n 3"; do
-			echo "ionice -c $class ${options:+$options }\$RAW"
-		done
-		echo "ionice -c $class ionice"
-		echo "unprivileged ionice -c $class \$RAW"
-	done >"$TAP_TMP/classes"
-	compare <"$TAP_TMP/classes"
-	grep -v -e '^#' -e '^$' "$(dirname "$0")/command-lines" >"$TAP_TMP/lines" ||
-		bail_out "no command lines to compare"
-	compare <"$TAP_TMP/lines"
 }

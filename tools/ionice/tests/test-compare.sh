@@ -4,7 +4,16 @@
 # shellcheck source=tools/ionice/tests/compare.sh
 . "$(dirname "$0")/compare.sh"
 
-compare_all
+for class in 0 1 2 3 5 7 8 9 none realtime best-effort idle; do
+	for options in "" "-n 0" "-n 7" "-t -n 3"; do
+		echo "ionice -c $class ${options:+$options }\$RAW"
+	done
+	echo "ionice -c $class ionice"
+	echo "unprivileged ionice -c $class \$RAW"
+done >"$TAP_TMP/lines"
+grep -v -e '^#' -e '^$' "$(dirname "$0")/command-lines" >>"$TAP_TMP/lines" ||
+	bail_out "no command lines to compare"
+compare <"$TAP_TMP/lines"
 
 options_in_help() {
 	"$1" --help | sed -n 's/^ *\(\(-., \)\?--[a-z-]*\).*/\1/p'
