@@ -10,6 +10,7 @@ SCRIPT := $(addprefix page/,format.js ranges.js data.js explain.js paint.js lane
 	pane.js details.js main.js)
 
 include ../common.mk
+include ../libtrace/fuzz.mk
 
 # html.c has the assembler include these, which the compiler's dependency lists do not show.
 $(OBJ)/html.o: page/style.css page/body.html $(OBJ)/page.js

@@ -138,6 +138,10 @@ static void put_notes(const struct export *export)
 		      timeline->messages.at[i].time);
 		fputs(",\"cat\":\"message\",\"s\":\"p\"}", export->out);
 	}
+	for (size_t i = 0; i < timeline->warnings.count; i++) {
+		begin(export, 'i', timeline->warnings.at[i], DISK_THREAD, timeline->duration);
+		fputs(",\"cat\":\"warning\",\"s\":\"p\"}", export->out);
+	}
 }
 
 void write_chrome_json(FILE *out, const struct timeline *timelines, size_t count)

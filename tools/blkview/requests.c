@@ -4,6 +4,8 @@
  * wants the data, so a request belongs to whoever queued its oldest bio. Merge events are not
  * needed for that: a dispatch takes all the bios that it covers.
  */
+#include <sys/param.h>
+
 #include "builder.h"
 
 static void count(struct tally tallies[2], const struct trace_event *event)
@@ -14,6 +16,15 @@ static void count(struct tally tallies[2], const struct trace_event *event)
 		return;
 	tally->count++;
 	tally->bytes += event->bytes;
+}
+
+/* As in blkparse, a request that is dispatched again counts twice, but its bytes count once. */
+static void uncount_bytes(struct tally tallies[2], const struct trace_event *event)
+{
+	struct tally *tally = &tallies[!!(event->categories & BLK_TC_WRITE)];
+
+	if (!(event->categories & BLK_TC_PC))
+		tally->bytes -= MIN(tally->bytes, event->bytes);
 }
 
 static struct pending describe(const struct trace_event *event)
@@ -245,6 +256,7 @@ void requests_add_event(struct builder *builder, const struct trace_event *event
 		break;
 	case __BLK_TA_REQUEUE:
 		count(totals->requeued, event);
+		uncount_bytes(totals->dispatched, event);
 		requeue(builder, event);
 		break;
 	case __BLK_TA_COMPLETE:

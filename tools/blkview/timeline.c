@@ -192,6 +192,8 @@ static void sum_calls(struct timeline *timeline)
 
 		lane->calls++;
 		lane->slowest_call = MAX(lane->slowest_call, call->left - call->entered);
+		if (call->op == OP_OPEN && (call->flags & CALL_HAS_RESULT) && call->result >= 0)
+			lane->files_opened++;
 		if (call->op == OP_READ && !(call->flags & CALL_UNFINISHED))
 			histogram_add(lane->read_times, call->left - call->entered);
 	}

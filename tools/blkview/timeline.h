@@ -65,7 +65,7 @@ struct lane {
 	char *name;		/* NULL until finished, if the trace has not named it */
 	uint32_t reservation;	/* its latest: an index plus one, or 0 */
 	uint64_t requests, bytes, disk_time;
-	uint64_t calls, slowest_call, misses;
+	uint64_t calls, slowest_call, files_opened, misses;
 	uint32_t read_times[HISTOGRAM_BINS], drive_times[HISTOGRAM_BINS];
 };
 

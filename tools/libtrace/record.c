@@ -99,7 +99,7 @@ static bool is_text(const char *data, size_t size)
 const char *record_diagnose(const char *data, size_t size)
 {
 	static const char *const compressed[] = {
-		"\x1f\x8b", "\xfd" "7zXZ", "\x28\xb5\x2f\xfd", "BZh", "PK\x03\x04",
+		"\x1f\x8b", "\3757zXZ", "\x28\xb5\x2f\xfd", "BZh", "PK\x03\x04",
 	};
 	uint32_t magic = magic_at(data, size);
 

@@ -4,14 +4,17 @@
 
 const MAX_OVERHANGING = 64;
 const MAX_LINES_A_COLUMN = 2;
+const MANY_FILES = 10; // from here on, their number says more than the size of a request
 const REACH = 3; // pixels by which the pointer may miss
+
+const requestSize = lane => `${formatSize(Math.round(lane.bytes / lane.requestIds.length))} each`;
 
 function laneFacts(trace, lane) {
 	const reserved = lane.reservation ? ` of ${formatRate(lane.reservation.rate)}` : "";
 	if (!lane.requestIds.length)
 		return `${counted(lane.callIds.length, "call")}, no requests`;
 	return `${formatRate(trace.rateOf(lane.bytes))}${reserved} · ` +
-		`${formatSize(Math.round(lane.bytes / lane.requestIds.length))} each`;
+		(lane.filesOpened >= MANY_FILES ? counted(lane.filesOpened, "file") : requestSize(lane));
 }
 
 function paintHistogram(painter, bins, left, base, height, colourOf) {
@@ -161,8 +164,9 @@ function describeLane(trace, lane) {
 	const held = lane.reservation;
 	return [
 		lane.label,
-		`${counted(lane.callIds.length, "call")}, ${counted(lane.requestIds.length, "request")}, ` +
-			formatSize(lane.bytes),
+		`${counted(lane.callIds.length, "call")}, ${counted(lane.filesOpened, "file")} opened`,
+		lane.requestIds.length && `${formatSize(lane.bytes)} in ` +
+			`${counted(lane.requestIds.length, "request")}, ${requestSize(lane)}`,
 		`Held the disk ${formatShare(lane.diskTime, trace.duration)} of the time`,
 		held && `Reserved ${formatRate(held.rate)}, burst ${formatSize(held.burst)}, ` +
 			`deadline ${formatTime(held.deadline)}; ${counted(lane.misses.length, "miss", "misses")}`,
