@@ -37,8 +37,8 @@ lint:
 	@$(DEPS) lint
 	@scripts/lint $(ONLY)
 
-bench: kernel tools
-	@$(DEPS) guest test
+bench: $(if $(CFQ_BW_KERNEL),,kernel) tools
+	@$(DEPS) guest test bench
 	@scripts/bench $(ARGS)
 
 kernel:
@@ -53,7 +53,7 @@ install uninstall:
 	@$(MAKE) --no-print-directory -C tools $@
 
 deps:
-	@$(DEPS) guest test lint $(if $(LINUX),,source)
+	@$(DEPS) guest test lint bench $(if $(LINUX),,source)
 
 clean:
 	rm -rf build
