@@ -170,6 +170,9 @@ static bool write_output(const struct options *options, const char *path,
 	bool failed = !out;
 
 	if (out) {
+		static char buffer[1 << 18];
+
+		setvbuf(out, buffer, _IOFBF, sizeof(buffer));
 		options->format->write(out, timelines, count);
 		failed = ferror(out);
 		failed |= fclose(out) != 0;

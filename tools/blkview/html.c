@@ -92,7 +92,7 @@ static void put_calls(FILE *out, const struct timeline *timeline)
 		pack(&packer, call->inode);
 		pack(&packer, call->offset);
 		pack(&packer, call->length);
-		pack(&packer, failed ? -(uint64_t)call->result : (uint64_t)call->result);
+		pack(&packer, call_result_magnitude(call));
 		previous = call->left;
 	}
 	pack_end(&packer);

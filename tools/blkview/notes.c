@@ -12,17 +12,6 @@
 #define MAX_MESSAGES	100000
 #define MAX_NOTE_LENGTH	255
 
-enum key {
-	KEY_PID, KEY_INODE, KEY_OFFSET, KEY_LENGTH, KEY_RESULT,
-	KEY_ID, KEY_RATE, KEY_BURST, KEY_DEADLINE, KEY_SECTOR, KEY_LATE,
-	KEY_COUNT
-};
-
-struct fields {
-	uint64_t value[KEY_COUNT];
-	bool has[KEY_COUNT];
-};
-
 struct reservation_id {
 	uint64_t id;
 	uint32_t index;
@@ -41,7 +30,7 @@ static const char *after(const char *text, const char *prefix)
 static struct fields parse_fields(const char *text, uint32_t default_pid)
 {
 	static const char *const names[KEY_COUNT] = {
-		"pid", "inode", "offset", "length", "result",
+		"pid", "inode", "offset", "length", "result", "async",
 		"id", "rate", "burst", "deadline_ns", "sector", "late_ns",
 	};
 	struct fields fields = { .value[KEY_PID] = default_pid };
@@ -71,93 +60,6 @@ static struct fields parse_fields(const char *text, uint32_t default_pid)
 	return fields;
 }
 
-static void fill_call(struct call *call, const struct fields *fields)
-{
-	if (fields->has[KEY_INODE]) {
-		call->inode = fields->value[KEY_INODE];
-		call->flags |= CALL_HAS_INODE;
-	}
-	if (fields->has[KEY_OFFSET]) {
-		call->offset = fields->value[KEY_OFFSET];
-		call->flags |= CALL_HAS_OFFSET;
-	}
-	if (fields->has[KEY_LENGTH]) {
-		call->length = fields->value[KEY_LENGTH];
-		call->flags |= CALL_HAS_LENGTH;
-	}
-	if (fields->has[KEY_RESULT]) {
-		call->result = (int64_t)fields->value[KEY_RESULT];
-		call->flags |= CALL_HAS_RESULT;
-	}
-}
-
-static void enter_call(struct builder *builder, enum call_op op, const struct fields *fields,
-		       uint64_t time)
-{
-	struct task *task = builder_task(builder, fields->value[KEY_PID]);
-	struct call *call;
-
-	/* Calls hardly nest, so the outermost has lost its leave. */
-	if (task->depth == MAX_CALL_DEPTH) {
-		task->depth--;
-		memmove(task->open_calls, task->open_calls + 1, task->depth * sizeof(*call));
-		builder->lone_call_notes++;
-	}
-	call = &task->open_calls[task->depth++];
-	*call = (struct call) { .entered = time, .op = op };
-	fill_call(call, fields);
-}
-
-static bool is_same_call(const struct call *call, enum call_op op, const struct fields *fields)
-{
-	if (call->op != op)
-		return false;
-	/* The leave of an append, say, may know an offset that its enter did not. */
-	if (op == OP_READ && (call->flags & CALL_HAS_OFFSET) && fields->has[KEY_OFFSET] &&
-	    call->offset != fields->value[KEY_OFFSET])
-		return false;
-	return !call->inode || !fields->value[KEY_INODE] || op == OP_OPEN || op == OP_STAT ||
-	       call->inode == fields->value[KEY_INODE];
-}
-
-static void leave_call(struct builder *builder, enum call_op op, const struct fields *fields,
-		       uint64_t time)
-{
-	struct task *task = builder_task(builder, fields->value[KEY_PID]);
-	unsigned int depth = task->depth;
-	struct call *call;
-
-	task->last_leave = time;
-	while (depth && !is_same_call(&task->open_calls[depth - 1], op, fields))
-		depth--;
-	if (!depth) {
-		builder->lone_call_notes++;
-		return;
-	}
-	builder->lone_call_notes += task->depth - depth;
-	task->depth = depth - 1;
-
-	call = array_add(&builder->timeline->calls);
-	*call = task->open_calls[task->depth];
-	call->left = time;
-	call->lane = builder_lane(builder, task->pid);
-	fill_call(call, fields);
-}
-
-/* A call that never returned may be the very one that the user is after. */
-void notes_end_task(struct builder *builder, struct task *task)
-{
-	if (task->depth && task->open_calls[task->depth - 1].entered >= task->last_leave) {
-		struct call *call = array_add(&builder->timeline->calls);
-
-		*call = task->open_calls[--task->depth];
-		call->left = builder->timeline->duration;
-		call->lane = builder_lane(builder, task->pid);
-		call->flags |= CALL_UNFINISHED;
-	}
-	builder->lone_call_notes += task->depth;
-}
-
 static bool add_call_note(struct builder *builder, const char *text,
 			  const struct trace_event *event)
 {
@@ -173,7 +75,7 @@ static bool add_call_note(struct builder *builder, const char *text,
 		if (!rest)
 			continue;
 		fields = parse_fields(rest, event->pid);
-		(entering ? enter_call : leave_call)(builder, op, &fields, event->time);
+		calls_add_note(builder, entering, op, &fields, event->time);
 		return true;
 	}
 	return false;

@@ -58,6 +58,20 @@ struct pending pending_take(struct pending_table *table, struct pending *io)
 	return taken;
 }
 
+bool pending_take_due(struct pending_table *table, uint8_t kind, uint64_t sector, uint64_t since,
+		      struct pending *io)
+{
+	struct pending *found[PENDING_MAX_ALIKE];
+	size_t count = pending_find(table, kind, sector, found), choice = 0;
+
+	if (!count)
+		return false;
+	while (choice + 1 < count && found[choice + 1]->dispatched >= since)
+		choice++;
+	*io = pending_take(table, found[choice]);
+	return true;
+}
+
 void pending_add(struct pending_table *table, const struct pending *io)
 {
 	struct pending *alike[PENDING_MAX_ALIKE], **bucket, *copy = xcalloc(1, sizeof(*copy));

@@ -31,6 +31,12 @@ void pending_add(struct pending_table *table, const struct pending *io);
 size_t pending_find(const struct pending_table *table, uint8_t kind, uint64_t sector,
 		    struct pending *found[PENDING_MAX_ALIKE]);
 struct pending pending_take(struct pending_table *table, struct pending *io);
+/*
+ * Takes the oldest that was dispatched no earlier than @since, or else the newest. One that others
+ * have overtaken has probably lost its last event.
+ */
+bool pending_take_due(struct pending_table *table, uint8_t kind, uint64_t sector, uint64_t since,
+		      struct pending *io);
 void pending_free(struct pending_table *table);
 
 #endif

@@ -82,23 +82,13 @@ static bool take_queued(struct builder *builder, const struct pending *wanted, s
 	return true;
 }
 
-/*
- * Among requests for one sector: the oldest, unless a later one has overtaken it, which suggests
- * that its completion was dropped. Flushes go to a drive one at a time.
- */
+/* Flushes go to a drive one at a time, so only the newest can be there. */
 static bool take_in_drive(struct builder *builder, const struct pending *wanted, struct pending *io)
 {
-	struct pending *found[PENDING_MAX_ALIKE];
-	size_t count = pending_find(&builder->in_drive, wanted->kind, wanted->sector, found);
-	size_t choice = 0;
+	uint64_t since = wanted->kind == REQUEST_FLUSH ? UINT64_MAX :
+							 builder->newest_completed_dispatch;
 
-	if (!count)
-		return false;
-	while (wanted->kind != REQUEST_FLUSH && choice + 1 < count &&
-	       found[choice + 1]->dispatched >= builder->newest_completed_dispatch)
-		choice++;
-	*io = pending_take(&builder->in_drive, found[choice]);
-	return true;
+	return pending_take_due(&builder->in_drive, wanted->kind, wanted->sector, since, io);
 }
 
 /* Takes the bios that make up @request, and gives it their owner and queue time. */

@@ -62,14 +62,14 @@ char *text_printable(const char *bytes, size_t length)
 
 void text_put_json(FILE *out, const char *text)
 {
-	putc('"', out);
+	putc_unlocked('"', out);
 	for (; *text; text++) {
-		if (strchr("\"\\<>&", *text))
+		if (*text == '"' || *text == '\\' || *text == '<')
 			fprintf(out, "\\u%04x", *text);
 		else
-			putc(*text, out);
+			putc_unlocked(*text, out);
 	}
-	putc('"', out);
+	putc_unlocked('"', out);
 }
 
 void text_put_xml(FILE *out, const char *text)

@@ -99,7 +99,7 @@ static void end_task(const void *node, VISIT visit, void *context)
 
 	if (visit != postorder && visit != leaf)
 		return;
-	notes_end_task(builder, task);
+	calls_end_task(builder, task);
 	if (task->lane)
 		builder->timeline->lanes.at[task->lane - 1].name =
 			task->name ? task->name :
@@ -192,7 +192,8 @@ static void sum_calls(struct timeline *timeline)
 
 		lane->calls++;
 		lane->slowest_call = MAX(lane->slowest_call, call->left - call->entered);
-		if (call->op == OP_OPEN && (call->flags & CALL_HAS_RESULT) && call->result >= 0)
+		/* An open that fails, or goes on in another file system, has no inode. */
+		if (call->op == OP_OPEN && (call->flags & CALL_HAS_INODE))
 			lane->files_opened++;
 		if (call->op == OP_READ && !(call->flags & CALL_UNFINISHED))
 			histogram_add(lane->read_times, call->left - call->entered);
@@ -225,7 +226,8 @@ static void add_remarks(const struct builder *builder, const struct trace *trace
 	       builder->in_drive.count + builder->in_drive.forgotten);
 	remark(timeline, "Queued but never dispatched",
 	       builder->queued.count + builder->queued.forgotten);
-	remark(timeline, "Calls with only one end", builder->lone_call_notes);
+	remark(timeline, "Calls with only one end",
+	       builder->lone_call_notes + builder->async_calls.count + builder->async_calls.forgotten);
 	remark(timeline, "Further messages, not shown", builder->excess_messages);
 }
 
@@ -252,6 +254,7 @@ void timeline_build(struct timeline *timeline, struct trace *trace, const char *
 	tdestroy(builder.reservation_ids, free);
 	pending_free(&builder.queued);
 	pending_free(&builder.in_drive);
+	pending_free(&builder.async_calls);
 }
 
 uint64_t timeline_rate(const struct timeline *timeline, uint64_t bytes)

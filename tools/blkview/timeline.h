@@ -24,6 +24,7 @@ enum call_flag {
 	CALL_HAS_LENGTH = 4,
 	CALL_HAS_RESULT = 8,
 	CALL_UNFINISHED = 16,	/* still blocked when the trace ended */
+	CALL_ASYNC = 32,	/* aio or io_uring: it may overlap others of its thread */
 };
 
 struct request {
@@ -119,6 +120,11 @@ static inline uint64_t request_service_start(const struct timeline *timeline, si
 	uint64_t previous = index ? timeline->requests.at[index - 1].completed : 0;
 
 	return dispatched > previous ? dispatched : previous;
+}
+
+static inline uint64_t call_result_magnitude(const struct call *call)
+{
+	return call->result < 0 ? -(uint64_t)call->result : (uint64_t)call->result;
 }
 
 static inline const struct reservation *lane_reservation(const struct timeline *timeline,

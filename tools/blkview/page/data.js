@@ -4,7 +4,7 @@
 const CALL_NAMES = ["read", "write", "fsync", "open", "stat", "readdir"];
 const REQUEST_KINDS = ["read", "write", "flush", "discard", "command"];
 const REQUEST_CLASSES = ["cached", "sequential", "seek", "untimed"];
-const CALL_FLAGS = { inode: 1, offset: 2, length: 4, result: 8, unfinished: 16 };
+const CALL_FLAGS = { inode: 1, offset: 2, length: 4, result: 8, unfinished: 16, async: 32 };
 const CACHED_BELOW = 1e6;
 const SEEK_ABOVE = 5e6;
 // No red, orange or green: those say how long a request took.
@@ -178,6 +178,7 @@ class Trace {
 			to: table.end[id],
 			failed: Boolean(table.code[id] & 8),
 			unfinished: has("unfinished"),
+			async: has("async"),
 		};
 		for (const field of ["inode", "offset", "length", "result"].filter(has))
 			call[field] = table[field][id];

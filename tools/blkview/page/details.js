@@ -57,7 +57,7 @@ function requestTable(trace, ids) {
 			request.timing === "untimed" ? "unknown" : formatTime(request.to - request.dispatched),
 		];
 	});
-	return tableOf("requests", ["Its requests", "size", "sector", "queued", "in drive"], rows,
+	return tableOf("requests", ["Its thread's requests", "size", "sector", "queued", "in drive"], rows,
 		ids.length - rows.length);
 }
 

@@ -23,7 +23,11 @@ function ownRequests(trace, item) {
 		return [item.id];
 	const { queued } = trace.requests;
 	const { ids, end } = item.lane.requests;
-	return ids.subarray(countBelow(end, item.from + 1)).filter(id => queued[id] < item.to);
+	const first = countBelow(end, item.from + 1);
+	// An asynchronous call overlaps others, and its own requests lie wholly within it.
+	if (item.async)
+		return ids.subarray(first, countBelow(end, item.to + 1)).filter(id => queued[id] >= item.from);
+	return ids.subarray(first).filter(id => queued[id] < item.to);
 }
 
 // For how much of the item at least one of `ids` was between its `starts` and its completion.
@@ -94,6 +98,7 @@ function headline(item) {
 
 function callFacts(call) {
 	return [
+		call.async && "asynchronous",
 		call.length !== undefined && formatSize(call.length),
 		call.offset !== undefined && `offset ${formatCount(call.offset)}`,
 		call.inode !== undefined && `inode ${call.inode}`,

@@ -121,6 +121,26 @@ def test_a_click_on_a_call_says_who_held_the_disk(browser: Browser) -> None:
     has(text(browser, ".answer"), "Click a call")
 
 
+def test_an_asynchronous_call_is_not_given_its_neighbours_requests(browser: Browser) -> None:
+    trace = Trace()
+    for sector, start, end in (8, 0, 50 * MS), (16, 30 * MS, 100 * MS):
+        trace.call(1, "read", start, end, f" offset={512 * sector} length=4096 async=1")
+        trace.request(1, sector, start + 1, start + 2, end - 1)
+    show(browser, trace)
+    browser.click(*point(browser, 0, 80))
+    has(text(browser, ".answer"), "took 70 ms", "asynchronous")
+    has(text(browser, ".requests"), "in drive read 4 KiB 16 1 ns 70 ms")
+
+
+def test_a_reader_of_many_files_has_their_number(browser: Browser) -> None:
+    trace = contended()
+    for i in range(12):
+        trace.call(300, "open", i * MS, i * MS + 1, f" inode={i}" if i else " crossed=1")
+    show(browser, trace)
+    browser.mouse("mouseMoved", 100, point(browser, INDEXER, 0)[1])
+    has(text(browser, "#tooltip"), "13 calls, 11 files opened 4 KiB in 1 request")
+
+
 def test_zoom_and_pan(browser: Browser) -> None:
     show(browser, contended())
     x, y = point(browser, BACKUP, 800)

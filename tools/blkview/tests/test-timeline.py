@@ -154,6 +154,27 @@ def test_calls_pair_by_thread_and_may_nest() -> None:
     same(calls(trace), [(1, "fsync", 2, 6), (1, "write", 0, 9), (2, "write", 1, 19)])
 
 
+def async_calls(trace: Trace) -> list[tuple]:
+    ends = slices(trace, "async call")
+    return [(first["ts"], last["ts"]) for first, last in zip(ends[::2], ends[1::2])]
+
+
+def test_asynchronous_calls_end_in_any_order() -> None:
+    trace = Trace()
+    ends = random.Random(1).sample(range(1000, 1256), 256)
+    for i, end in enumerate(ends):
+        trace.call(1, "read", i * US, end * US, f" inode=5 offset={512 * i} length=512 async=1")
+    trace.call(1, "read", 500 * US, 501 * US, " inode=5 offset=0 length=512")
+    same(sorted(async_calls(trace)), list(enumerate(ends)))
+    same(calls(trace), [(1, "read", 500, 1)])
+
+
+def test_asynchronous_calls_that_look_alike_pair_in_order() -> None:
+    enter, leave = (f"{end} vfs_write pid=1 inode=5 length=9 async=1" for end in ("enter", "leave"))
+    same(async_calls(trace_of((0, "m", 1, enter), (1, "m", 1, enter),
+                              (5, "m", 0, leave), (7, "m", 0, leave))), [(0, 5), (1, 7)])
+
+
 def test_calls_that_straddle_the_ends_of_the_trace() -> None:
     trace = trace_of((0, "m", 1, "leave vfs_read pid=1 result=0"),
                      (5, "m", 2, "enter vfs_fsync pid=2"), (800, "Q", 3, 8))

@@ -17,6 +17,7 @@ def write_seeds() -> None:
     for step, letter in enumerate("QXMDRDC"):
         writes.add(step * MS, letter, 1, 64, 8192, WRITE | FLUSH | FUA)
     writes.request(1, 0, 8 * MS, 9 * MS, 10 * MS, 0, FLUSH)
+    writes.call(1, "write", 0, 7 * MS, " offset=0 length=8192 async=1")
     writes.message(11 * MS, 1, "barrier")
     Path("seeds").mkdir()
     for name, events in ("reads", contended().events), ("writes", writes.events):
