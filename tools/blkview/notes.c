@@ -142,14 +142,13 @@ static bool add_cfq_note(struct builder *builder, const char *text, const struct
 void notes_add_message(struct builder *builder, const struct trace_event *event)
 {
 	size_t length = strnlen(event->payload, event->payload_length);
-	char text[MAX_NOTE_LENGTH + 1];
+	char text[MAX_NOTE_LENGTH + 1] = "";
 
 	if (length > MAX_NOTE_LENGTH)
 		length = MAX_NOTE_LENGTH;
 	while (length && event->payload[length - 1] == '\n')
 		length--;
 	memcpy(text, event->payload, length);
-	text[length] = '\0';
 
 	if (add_call_note(builder, text, event) || add_cfq_note(builder, text, event))
 		return;

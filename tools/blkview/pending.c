@@ -91,8 +91,11 @@ void pending_add(struct pending_table *table, const struct pending *io)
 
 void pending_free(struct pending_table *table)
 {
-	for (size_t i = 0; i < table->bucket_count; i++)
-		while (table->buckets[i])
-			pending_take(table, table->buckets[i]);
+	for (size_t i = 0; i < table->bucket_count; i++) {
+		for (struct pending *io = table->buckets[i], *next; io; io = next) {
+			next = io->next;
+			free(io);
+		}
+	}
 	free(table->buckets);
 }

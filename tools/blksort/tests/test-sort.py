@@ -24,7 +24,8 @@ def trace_of(*steps: int | str | tuple[int, int, int]) -> Trace:
 
 
 def parsed(base: str) -> list[str]:
-    lines = subprocess.check_output(["blkparse", "-q", "-i", base, "-f", "%a %d %S+%n\n"], text=True)
+    lines = subprocess.check_output(["blkparse", "-q", "-i", base, "-f", "%a %d %S+%n\n"],
+                                    text=True)
     return ["barrier" if line.endswith("barrier") else line.removeprefix("Q ")
             for line in lines.splitlines() if not line.startswith("Input file")]
 
@@ -57,7 +58,8 @@ def test_nothing_moves_across_a_barrier() -> None:
 def test_sorting_again_changes_nothing() -> None:
     sort(trace_of(90, 70, "barrier", 80, 10))
     once = Path("sdb.blktrace.0").read_bytes()
-    same(subprocess.run([BIN / "blksort", "-o-", "-"], input=once, capture_output=True).stdout, once)
+    again = subprocess.run([BIN / "blksort", "-o-", "-"], input=once, capture_output=True)
+    same(again.stdout, once)
 
 
 def test_one_file_reads_as_much_without_a_gap() -> None:

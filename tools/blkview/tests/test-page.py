@@ -186,7 +186,7 @@ def test_two_traces_side_by_side_share_their_axis(browser: Browser) -> None:
     show(browser, contended(), short)
     browser.key("+")
     first, second = browser.evaluate("""page.panes.map(pane => [pane.part("h2").textContent,
-        pane.root.offsetLeft, Math.round(pane.scale.from / 1e6), Math.round(pane.scale.to / 1e6)])""")
+        pane.root.offsetLeft, ...[pane.scale.from, pane.scale.to].map(t => Math.round(t / 1e6))])""")
     same((first, second), (["t0", 0, 251, 754], ["t1", 700, 251, 754]))
     same(browser.errors(), [])
 
