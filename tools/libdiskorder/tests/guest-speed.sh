@@ -1,0 +1,48 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# What sorting and prefetching gain on a simulated disk, and what they cost on a warm cache.
+# shellcheck source=tools/libdiskorder/tests/common.sh
+. "$(dirname "$0")/common.sh"
+
+microseconds() {
+	diskorder-time "$@" | awk -F'[= ]' '{ printf "%d", $2 * 1000000 }'
+}
+
+cold() {
+	drop_caches
+	# Pushes the last run out of the drive's own cache.
+	for place in $(seq 20); do
+		dd if=/dev/disk of=/dev/null bs=4096 count=1 skip="${place}000000" iflag=direct 2>/dev/null
+	done
+	microseconds "$@"
+}
+
+# takes PERCENT NAME OURS THEIRS
+takes() {
+	diag "$3 us against $4 us"
+	at_most "$2" $(($3 * 100 / $4)) "$1"
+}
+
+new_disk disk rotational=1 profile=desktop hw_queue_depth=1
+echo mq-deadline >/sys/block/disk/queue/scheduler
+mke2fs -q -t ext4 -b 4096 -E nodiscard,lazy_itable_init=1,lazy_journal_init=1 /dev/disk 40G
+mount -o noatime,noinit_itable,no_prefetch_block_bitmaps /dev/disk /mnt || bail_out "no ext4"
+cd /mnt || exit 1
+diskorder-tree create . 1500 8192
+diskorder-tree age . 1500 8192
+
+takes 25 "cold, qtar is four times as fast as tar" "$(cold qtar c tree)" "$(cold tar c tree)"
+takes 110 "warm, it is within a tenth" "$(microseconds qtar c tree)" "$(microseconds tar c tree)"
+takes 110 "so is qdu" "$(microseconds qdu tree)" "$(microseconds du tree)"
+takes 110 "and qfind" "$(microseconds qfind tree)" "$(microseconds find tree)"
+takes 100 "cold, qdu is no slower than du" "$(cold qdu tree)" "$(cold du tree)"
+
+diskorder-mkfile fragments large 2000
+sync
+check "a large file is in fragments" [ "$(filefrag large | cut -d' ' -f2)" -gt 1000 ]
+takes 50 "its pieces are fetched in the order of the disk" \
+	"$(cold diskorder-trace --order=tree-block large)" \
+	"$(cold diskorder-trace --order=tree-block --no-prefetch large)"
+drop_caches
+is "and come out in their own" "$(qtar c large | tar xO | cksum)" "$(cksum <large)"
+tap_done
