@@ -34,7 +34,7 @@ $(STATIC): $(call objects,$(PUBLIC_SRCS))
 	$(Q)rm -f $@ && $(AR) rcs $@ $^
 
 .PHONY: install-library uninstall-library
-install: install-library
+install: | install-library
 uninstall: uninstall-library
 
 install-library: $(SHARED) $(STATIC)
