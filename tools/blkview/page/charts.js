@@ -14,6 +14,30 @@ function servedAt(trace, time) {
 	return trace.requests.served[id] <= time ? id : -1;
 }
 
+// For how long the disk has been busy by `time`.
+function busyBy(trace, time) {
+	const { served, end } = trace.requests;
+	const id = countBelow(end, time);
+	return trace.busySoFar[id] + (served[id] < time ? time - served[id] : 0);
+}
+
+// A column is as high as the disk was busy, in the colour of who held it halfway through that.
+function paintHolders(painter, trace) {
+	const { scale } = painter;
+	painter.joinedBoxes(box => {
+		for (let x = scale.left, before = busyBy(trace, scale.from); x < scale.right; x++) {
+			const after = busyBy(trace, scale.time(x + 1));
+			if (after > before) {
+				const id = Math.max(countBelow(trace.busySoFar, (before + after) / 2) - 1, 0);
+				const height = Math.round(STRIP_HEIGHT * (after - before) / scale.perPixel) || 1;
+				box(trace.lanes[trace.requests.lane[id]].colour, x, STRIP_TOP + STRIP_HEIGHT - height,
+					1, height);
+			}
+			before = after;
+		}
+	});
+}
+
 function paintAxis(painter, trace, selection) {
 	const { scale } = painter;
 	const baseline = STRIP_TOP + STRIP_HEIGHT / 2;
@@ -27,11 +51,7 @@ function paintAxis(painter, trace, selection) {
 		for (const time of scale.ticks())
 			painter.box(colours.area, Math.floor(scale.x(time)), 17, 1, painter.height);
 		painter.band(selection, 17);
-		for (let x = scale.left; x < scale.right; x++) {
-			const id = servedAt(trace, scale.time(x + 0.5));
-			if (id >= 0)
-				painter.box(trace.lanes[trace.requests.lane[id]].colour, x, STRIP_TOP, 1, STRIP_HEIGHT);
-		}
+		paintHolders(painter, trace);
 		eachColumn(trace.messageTimes, scale, x => painter.box(colours.ink, x - 1, 20, 3, 5));
 		painter.missMarks(trace.missTimes, 18);
 	});
@@ -69,19 +89,20 @@ function paintHead(painter, trace) {
 	const { end, lane } = trace.requests;
 	const span = Math.max(trace.highSector - trace.lowSector, 1);
 	const y = id => chartTop(0) + CHART_HEIGHT * (trace.highSector - trace.head[id]) / span;
-	const dots = [];
+	const dots = LANE_COLOURS.map(() => []);
 	eachColumn(end, scale, (x, low, high) => {
 		// From where the head was, through all that it visited in this column.
 		const first = Math.max(low - 1, 0);
 		const top = y(trace.highestHead.find(first, high));
 		painter.box(colours.area, x, top, 1, y(trace.lowestHead.find(first, high)) - top);
 		const from = scale.nearX(end[first]);
-		painter.box(colours.area, from, y(first), x - from, 1);
+		if (x - from > 1)
+			painter.box(colours.area, from, y(first), x - from, 1);
 		for (let id = low; id < high; id += Math.ceil((high - low) / HEAD_SAMPLES))
 			if (trace.dataBytes(id))
-				dots.push({ x, id });
+				dots[lane[id] % dots.length].push({ x, id });
 	});
-	for (const { x, id } of dots)
+	for (const { x, id } of dots.flat())
 		painter.box(trace.lanes[lane[id]].colour, x - 1, Math.round(y(id)) - 1, 2, 2);
 }
 

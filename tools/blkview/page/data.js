@@ -93,6 +93,8 @@ class Trace {
 		this.messageTimes = this.messages.map(message => message.time);
 		this.missTimes = this.misses.map(miss => miss.time);
 		this.bytesSoFar = runningSums(this.requests.count, id => this.dataBytes(id));
+		this.busySoFar = runningSums(this.requests.count, id =>
+			this.requests.end[id] - this.requests.served[id]);
 		this.placeHead();
 
 		const requestIds = idsByLane(this.requests, this.lanes.length);

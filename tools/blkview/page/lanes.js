@@ -4,6 +4,7 @@
 
 const MAX_OVERHANGING = 64;
 const MAX_LINES_A_COLUMN = 2;
+const CALL_LABEL_WIDTH = 85;
 const MANY_FILES = 10; // from here on, their number says more than the size of a request
 const REACH = 3; // pixels by which the pointer may miss
 
@@ -52,21 +53,31 @@ function paintLaneLabel(painter, trace, lane, top, height, focused) {
 function paintCalls(painter, trace, lane, top, height) {
 	const { scale } = painter;
 	const track = lane.calls;
-	const paint = i => {
-		const from = Math.floor(scale.nearX(track.start[i]));
-		const width = Math.floor(scale.nearX(track.end[i])) - from;
-		const missed = lane.misses.length && missesDuring(lane, track.start[i], track.end[i]).length;
-		painter.box(missed ? colours["miss-call"] : colours.call, from, top, width + 1, height);
-		if (width < 3)
-			return;
+	const wide = [];
+	painter.joinedBoxes(box => {
+		const paint = i => {
+			const from = Math.floor(scale.nearX(track.start[i]));
+			const width = Math.floor(scale.nearX(track.end[i])) - from;
+			const missed = lane.misses.length && missesDuring(lane, track.start[i], track.end[i]).length;
+			box(missed ? colours["miss-call"] : colours.call, from, top, width + 1, height);
+			if (width >= 3)
+				wide.push({ i, from, width });
+		};
+		eachColumn(track.end, scale, (x, low, high) => paint(track.earliest.find(low, high)));
+		track.overlapping(scale.to, scale.to, MAX_OVERHANGING).forEach(paint);
+	});
+
+	let textEnd = 0; // calls can nest and overlap, and their labels must not
+	for (const { i, from, width } of wide.sort((a, b) => a.from - b.from)) {
 		painter.box(colours["call-edge"], from, top, 1, height);
 		painter.box(colours["call-edge"], from + width, top, 1, height);
-		if (width > 80)
+		const left = Math.max(from, scale.left);
+		if (width > CALL_LABEL_WIDTH && left >= textEnd) {
 			painter.text(`${trace.call(track.ids[i]).name} ${formatTime(track.end[i] - track.start[i])}`,
-				Math.max(from, scale.left) + 5, top + height / 2 + 1, { colour: colours.ink });
-	};
-	track.overlapping(scale.to, scale.to, MAX_OVERHANGING).forEach(paint);
-	eachColumn(track.end, scale, (x, low, high) => paint(track.earliest.find(low, high)));
+				left + 5, top + height / 2 + 1, { colour: colours.ink });
+			textEnd = left + CALL_LABEL_WIDTH;
+		}
+	}
 }
 
 function paintRequest(painter, trace, id, top, height) {
@@ -85,21 +96,24 @@ function paintRequest(painter, trace, id, top, height) {
 }
 
 // A crowded column is divided among the classes by the time that each spent in the drive.
-function paintCrowd(painter, lane, x, low, high, top, height) {
-	const times = lane.classTimeSoFar.map(sums => sums[high] - sums[low]);
-	const total = times.reduce((sum, time) => sum + time);
-	times.forEach((time, i) => {
+function paintCrowd(box, lane, x, low, high, top, height) {
+	let total = 0;
+	for (const sums of lane.classTimeSoFar)
+		total += sums[high] - sums[low];
+	for (let i = 0, above = 0; above < total && i < REQUEST_CLASSES.length; i++) {
+		const time = lane.classTimeSoFar[i][high] - lane.classTimeSoFar[i][low];
 		if (time)
-			painter.box(colours[REQUEST_CLASSES[i]], x, top, 1, Math.ceil(height * time / total));
-		top += height * time / total;
-	});
+			box(colours[REQUEST_CLASSES[i]], x, top + Math.floor(height * above / total), 1,
+				Math.ceil(height * time / total));
+		above += time;
+	}
 }
 
 function paintRequests(painter, trace, lane, top, height) {
 	const { scale } = painter;
 	const track = lane.requests;
 	const paint = i => paintRequest(painter, trace, track.ids[i], top, height);
-	eachColumn(track.end, scale, (x, low, high) => {
+	painter.joinedBoxes(box => eachColumn(track.end, scale, (x, low, high) => {
 		if (high - low <= MAX_LINES_A_COLUMN) {
 			for (let i = low; i < high; i++)
 				paint(i);
@@ -108,8 +122,8 @@ function paintRequests(painter, trace, lane, top, height) {
 		const longest = track.earliest.find(low, high);
 		if (scale.x(trace.requests.queued[track.ids[longest]]) < x - 2)
 			paint(longest);
-		paintCrowd(painter, lane, x, low, high, top, height);
-	});
+		paintCrowd(box, lane, x, low, high, top, height);
+	}));
 	// Those that end past the right edge: in the drive there, or next to leave the queue.
 	const next = countBelow(track.end, scale.to);
 	if (next < track.ids.length)

@@ -75,6 +75,24 @@ class Painter {
 		this.context.fillRect(x, y, width, height);
 	}
 
+	// Boxes of one colour and height that touch become one, as a busy lane has one in each column.
+	joinedBoxes(paint) {
+		const runs = new Map();
+		const draw = (run, colour) => this.box(colour, run.from, run.y, run.to - run.from, run.height);
+		paint((colour, x, y, width, height) => {
+			const run = runs.get(colour);
+			if (run && run.y === y && run.height === height && x <= run.to && x + width >= run.from) {
+				run.from = Math.min(run.from, x);
+				run.to = Math.max(run.to, x + width);
+				return;
+			}
+			if (run)
+				draw(run, colour);
+			runs.set(colour, { from: x, to: x + width, y, height });
+		});
+		runs.forEach(draw);
+	}
+
 	// `points` is x, y, x, y, ...
 	path(points) {
 		this.context.beginPath();

@@ -82,6 +82,22 @@ def test_calls_requests_and_misses_are_drawn_where_they_happened(browser: Browse
     same(in_lane(browser, "call", BACKUP), None)
 
 
+def test_the_strip_shows_who_held_the_disk_and_how_busy_it_was(browser: Browser) -> None:
+    def strip(lane: int) -> list[float]:
+        browser.key("Escape")
+        browser.evaluate(f"colours.lane = LANE_COLOURS[{lane}]")
+        return browser.evaluate(BOUNDS % (".axis", "lane", 28, 42, "PLOT_LEFT", "width"))
+
+    show(browser, contended())
+    spans(strip(INDEXER), 720, 870)
+    same(strip(INDEXER)[2:], [28, 41])
+    half_busy = Trace()
+    for start in range(0, 10000 * MS, MS):
+        half_busy.request(1, 8, start, start, start + 500 * US)
+    show(browser, half_busy)
+    same(strip(0)[2:], [35, 41])
+
+
 def test_the_histograms(browser: Browser) -> None:
     show(browser, contended())
     reads = "LABEL_WIDTH", "LABEL_WIDTH + HISTOGRAM_PITCH"
@@ -185,8 +201,9 @@ def test_two_traces_side_by_side_share_their_axis(browser: Browser) -> None:
     short.request(1, 8, 0, 1, 100 * MS)
     show(browser, contended(), short)
     browser.key("+")
-    first, second = browser.evaluate("""page.panes.map(pane => [pane.part("h2").textContent,
-        pane.root.offsetLeft, ...[pane.scale.from, pane.scale.to].map(t => Math.round(t / 1e6))])""")
+    first, second = browser.evaluate("""page.panes.map(({ trace, root, scale }) =>
+        [trace.title, root.offsetLeft, Math.round(scale.from / 1e6), Math.round(scale.to / 1e6)])
+        """)
     same((first, second), (["t0", 0, 251, 754], ["t1", 700, 251, 754]))
     same(browser.errors(), [])
 
