@@ -78,7 +78,8 @@ class Guest:
             # An instruction takes a nanosecond. Idle time is skipped, unless someone is typing.
             sleep = "on" if self.interactive else "off"
             command += ["-accel", "tcg", "-icount", f"shift=0,sleep={sleep}", "-rtc", "clock=vm"]
-            arguments += " tsc_early_khz=1000000"
+            # Calibrating the local timer spins for most of the boot; the HPET needs none.
+            arguments += " tsc_early_khz=1000000 noapictimer"
         # Output goes through a file, because QEMU drops what a full pipe does not take.
         command += ["-serial", "mon:stdio" if self.interactive else "file:output"]
         if self.out:
