@@ -46,7 +46,9 @@ static const char *owner_name(id_t id, bool is_user)
 		const struct group *group = is_user ? NULL : getgrgid(id);
 
 		free(cached->name);
-		*cached = (struct cached_name){ true, id, NULL };
+		cached->known = true;
+		cached->id = id;
+		cached->name = NULL;
 		if (user || group)
 			cached->name = cli_must(strdup(user ? user->pw_name : group->gr_name));
 	}

@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Writes one member, header and data, through libarchive. */
+/*
+ * Writes one member, header and data, through libarchive.
+ *
+ * Its pax writer spends as long on a header as GNU tar does on a whole small file. So a member
+ * that needs pax only for its nanoseconds gets those from records.c, and the rest from the
+ * ustar writer. Neither writer buffers, so they can share the output.
+ */
 #include <archive.h>
 #include <errno.h>
 #include <inttypes.h>
@@ -11,9 +17,14 @@
 
 #include "qtar.h"
 
-/* The fields of a tar header that a long-name record needs. */
-enum { NAME_SIZE = 100, MODE_AT = 100, SIZE_AT = 124, SUM_AT = 148, TYPE_AT = 156, MAGIC_AT = 257 };
+/* What libarchive puts in a ustar header. */
+#define USTAR_PREFIX		155
+#define USTAR_OWNER_NAME	31
+#define USTAR_MAX_ID		0777777
+#define USTAR_MAX_NUMBER	077777777777
 
+static struct archive *full_writer, *plain_writer;
+/* One of those two, for the member at hand. */
 static struct archive *archive;
 static struct archive_entry *header;
 static struct inode_map first_names;
@@ -39,66 +50,68 @@ static bool is_pax(void)
 	return options.format == ARCHIVE_FORMAT_TAR_PAX_INTERCHANGE;
 }
 
-void members_begin(void)
+static struct archive *new_writer(int format)
 {
 	archive = cli_must(archive_write_new());
-	header = cli_must(archive_entry_new2(archive));
-	bytes_locale = cli_must(newlocale(LC_ALL_MASK, "C", NULL));
-	listing = strcmp(options.archive, "-") ? stdout : stderr;
-	must(archive_write_set_format(archive, options.format));
+	must(archive_write_set_format(archive, format));
 	/* GNU tar knows only this spelling of attributes. */
-	if (is_pax())
+	if (format == ARCHIVE_FORMAT_TAR_PAX_INTERCHANGE)
 		must(archive_write_set_options(archive, "xattrheader=SCHILY"));
 	must(archive_write_set_bytes_per_block(archive, 0));
 	must(archive_write_open(archive, NULL, NULL, write_out, NULL));
+	return archive;
+}
+
+void members_begin(void)
+{
+	plain_writer = new_writer(ARCHIVE_FORMAT_TAR_USTAR);
+	full_writer = new_writer(options.format);
+	header = cli_must(archive_entry_new2(full_writer));
+	bytes_locale = cli_must(newlocale(LC_ALL_MASK, "C", NULL));
+	listing = strcmp(options.archive, "-") ? stdout : stderr;
 }
 
 void members_end(void)
 {
-	must(archive_write_close(archive));
-	archive_write_free(archive);
 	archive_entry_free(header);
+	archive = full_writer;
+	must(archive_write_close(full_writer));
+	archive_write_free(full_writer);
+	/* This adds two more blocks of zeros to the two that end the archive. */
+	archive_write_free(plain_writer);
 }
 
-static bool is_ascii(const char *text)
+static const char *stored_name(const char *name, char record_type)
 {
-	while (*text && !(*text & 0x80))
-		text++;
-	return !*text;
+	return is_pax() ? record_name(name, record_type) : name;
 }
 
-/*
- * pax has no way to store bytes beyond ASCII that all readers take quietly. As UTF-8, bsdtar
- * normalises them, or fails in the C locale; marked as binary, they make GNU tar warn. So such
- * a name goes in a GNU long-name record of @type, which libarchive does not write for pax.
- * Returns what to put in the header proper.
- */
-static const char *write_name_record(const char *name, char type)
+static bool path_fits_ustar(const char *path)
 {
-	static char stand_in[NAME_SIZE];
-	char block[TAR_BLOCK] = "././@LongLink";
-	size_t size = strlen(name) + 1, length = MIN(size - 1, NAME_SIZE - 2);
-	unsigned int sum = 0;
+	size_t length = strlen(path);
+	const char *slash;
 
-	if (!is_pax() || is_ascii(name))
-		return name;
-	memcpy(block + MODE_AT, "0000644", sizeof("0000644"));
-	snprintf(block + SIZE_AT, SUM_AT - SIZE_AT, "%011zo", size);
-	memset(block + SUM_AT, ' ', TYPE_AT - SUM_AT);
-	block[TYPE_AT] = type;
-	memcpy(block + MAGIC_AT, "ustar  ", sizeof("ustar  "));
-	for (size_t i = 0; i < TAR_BLOCK; i++)
-		sum += (unsigned char)block[i];
-	snprintf(block + SUM_AT, TYPE_AT - SUM_AT, "%06o", sum);
-	output_write(block, TAR_BLOCK);
-	output_write(name, size);
-	output_write(memset(block, 0, TAR_BLOCK), -size % TAR_BLOCK);
+	if (length < USTAR_NAME)
+		return true;
+	slash = strchr(path + length - USTAR_NAME, '/');
+	return slash && slash > path && slash[1] && slash - path < USTAR_PREFIX;
+}
 
-	/* A cut that ended in a slash would make a file look like a directory. */
-	for (size_t i = 0; i < length; i++)
-		stand_in[i] = name[i] & 0x80 || (name[i] == '/' && i + 1 == length) ? '_' : name[i];
-	stand_in[length] = '\0';
-	return stand_in;
+static bool owner_fits_ustar(la_int64_t id, const char *name)
+{
+	return id <= USTAR_MAX_ID && (!name || (strlen(name) <= USTAR_OWNER_NAME && is_ascii(name)));
+}
+
+static bool header_is_plain(const struct member *member)
+{
+	const struct stat *stat = member->stat;
+
+	return (S_ISREG(stat->st_mode) || S_ISDIR(stat->st_mode)) && !member->attributes &&
+	       !archive_entry_hardlink(header) && stat->st_size <= USTAR_MAX_NUMBER &&
+	       stat->st_mtime >= 0 && stat->st_mtime <= USTAR_MAX_NUMBER &&
+	       path_fits_ustar(archive_entry_pathname(header)) &&
+	       owner_fits_ustar(archive_entry_uid(header), archive_entry_uname(header)) &&
+	       owner_fits_ustar(archive_entry_gid(header), archive_entry_gname(header));
 }
 
 static void describe(const struct member *member)
@@ -236,16 +249,18 @@ void member_write(const struct member *member)
 
 	describe(member);
 	if (first) {
-		archive_entry_copy_hardlink(header, write_name_record(first, 'K'));
+		archive_entry_copy_hardlink(header, stored_name(first, 'K'));
 	} else if (member->symlink) {
-		archive_entry_copy_symlink(header, write_name_record(member->symlink, 'K'));
+		archive_entry_copy_symlink(header, stored_name(member->symlink, 'K'));
 	} else if (member->file) {
 		archive_entry_set_size(header, stat->st_size);
 		sparse = map_holes(diskorder_entry_fd(member->file), stat);
 	}
 	/* The name in a sparse member's pax header overrides any record. */
-	archive_entry_copy_pathname(header,
-				    sparse ? member->name : write_name_record(member->name, 'L'));
+	archive_entry_copy_pathname(header, sparse ? member->name : stored_name(member->name, 'L'));
+	archive = is_pax() && !sparse && header_is_plain(member) ? plain_writer : full_writer;
+	if (archive == plain_writer)
+		record_time(stat->st_mtim);
 
 	/* In a UTF-8 locale, libarchive would normalise what it is given. */
 	uselocale(bytes_locale);

@@ -10,6 +10,7 @@
 enum { STATUS_DIFFERS = 1, STATUS_FAILURE = 2 };
 
 #define TAR_BLOCK	512
+#define USTAR_NAME	100
 
 /* options.c */
 
@@ -81,6 +82,14 @@ void attributes_store(const struct attributes *attributes, struct archive_entry 
 /* NULL if the id has no name, or names are not wanted. Valid until the next call. */
 const char *user_name(uid_t uid);
 const char *group_name(gid_t gid);
+
+/* records.c */
+
+bool is_ascii(const char *text);
+/* @type is 'L' for a name and 'K' for a link's target. Returns what the header is to hold. */
+const char *record_name(const char *name, char type);
+/* The seconds are positive and have at most ten digits. */
+void record_time(struct timespec time);
 
 /* member.c */
 

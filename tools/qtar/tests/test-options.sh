@@ -57,6 +57,7 @@ like_tar -cf out.tar --exclude-vcs tree
 like_tar -chf out.tar -C tree link
 like_tar -cf out.tar --numeric-owner tree
 like_tar -cf out.tar --owner=ann:1234 --group=0 tree
+like_tar -cf out.tar --owner=ann:4000000 --group=staff:262144 tree
 like_tar -cSpf out.tar --format=gnu tree
 like_tar -cf out.tar -H ustar tree
 like_tar -cf out.tar missing other

@@ -86,14 +86,14 @@ changes=$(tar tf archive.tar | cut -d/ -f2 | uniq | wc -l)
 check "the members of different directories are indeed interleaved" [ "$changes" -gt 100 ]
 is "only directories are repeated" "$(tar tf archive.tar | sort | uniq -d | grep -v '/$')" ""
 for program in tar bsdtar; do
-	restores "with modes forced" $program -p
+	restores "with modes forced" "$program" -p
 	LC_ALL=C.UTF-8
-	restore $program
+	restore "$program"
 	LC_ALL=C
 	is "$program is quiet in a UTF-8 locale" "$status $err" "0 "
 	at_most "$program restores holes as holes" \
 		"$(du -ck restored/tree/d5/*-hole | tail -n 1 | cut -f1)" 256
-	restore $program tree/d1
+	restore "$program" tree/d1
 	snapshot restored/tree | grep -a '\./d1' >got
 	snapshot source/tree | grep -a '\./d1' >part
 	same "$program restores one directory alone" got part
@@ -111,6 +111,11 @@ restores "from a list of every name" bsdtar
 chmod -R u+w source
 rm -rf source/tree
 mkdir source/tree
+for length in $(seq 90 102) $(seq 148 158); do
+	name=$(printf "%0${length}d" 0)
+	mkdir "source/tree/$name"
+	touch "source/tree/$name/$(printf %099d 0)" "source/tree/$name/$(printf %0100d 0)"
+done
 touch -d 1960-01-01 source/tree/old
 touch -d 2300-01-01 source/tree/future
 put "$(printf 'source/tree/hole-\377')" 3000000 end
@@ -118,9 +123,9 @@ put "$(printf 'source/tree/hole-e\314\201')" 3000000 end
 snapshot source >wanted
 LC_ALL=C.UTF-8 qtar cf archive.tar -C source tree
 for program in tar bsdtar; do
-	restore $program
+	restore "$program"
 	snapshot restored >got
-	same "$program restores distant times, and sparse files with odd names" got wanted
+	same "$program restores distant times, odd sparse files, and names at ustar's limits" got wanted
 	is "and succeeds" "$status" 0
 done
 
