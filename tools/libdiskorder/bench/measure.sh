@@ -44,7 +44,7 @@ prepare() {
 			-E nodiscard,lazy_itable_init=1,lazy_journal_init=1,hash_seed=$seed "$disk"
 		writable="-t ext4 -o noatime,noinit_itable"
 	fi
-	mount -o ro "$disk" $top
+	mount -o ro "$disk" "$top"
 }
 
 # Reading in more places than the drive has cache segments empties them.
@@ -58,9 +58,9 @@ empty_drive_cache() {
 # Read-only, so that no program pays for access times or for the file system's own chores.
 make_cold() {
 	if simulated; then
-		umount $top
+		umount "$top"
 		empty_drive_cache
-		mount -o ro "$disk" $top
+		mount -o ro "$disk" "$top"
 	else
 		sync
 		echo 3 >/proc/sys/vm/drop_caches

@@ -54,7 +54,6 @@ mirror() (
 	for disk; do
 		cat "/sys/block/$disk/dev" >new_dev
 		echo $slot >"dev-$disk/slot"
-		echo insync >"dev-$disk/state"
 		slot=$((slot + 1))
 	done
 	echo none >resync_start

@@ -31,40 +31,45 @@ archives() {
 	done
 }
 
+remount() {
+	umount /mnt && mount -o noatime "$@" "/dev/$fs" /mnt
+}
+
 for fs in ext4 xfs btrfs; do
 	new_disk $fs rotational=1 profile=desktop
-	options=noatime
 	case $fs in
 	ext4) mke2fs -q -t ext4 -b 4096 -I 256 -O inline_data -E nodiscard /dev/$fs 64M ;;
 	xfs) mkfs.xfs -qK -d size=320m /dev/$fs ;;
-	btrfs) mkfs.btrfs -qK -b 256M /dev/$fs && options=noatime,compress=zlib ;;
+	btrfs) mkfs.btrfs -qK -b 256M /dev/$fs ;;
 	esac >/dev/null 2>&1
-	mount -t $fs -o $options /dev/$fs /mnt || bail_out "cannot make $fs"
+	mount -t $fs /dev/$fs /mnt || bail_out "cannot make $fs"
 	diskorder-mkfile scattered /mnt/tree 210
 
-	drop_caches
+	remount
 	as_user diskorder-trace --order=none /mnt/tree >trace
 	check "$fs: the listing's order is scattered" [ "$(descents read 2 <trace)" -gt 20 ]
-	drop_caches
+	awk '$1 == "read" { print $2, $NF }' trace | sort -n | cut -d' ' -f2 >wanted
+	remount
 	as_user diskorder-trace --explain /mnt/tree >trace 2>messages
-	is "$fs: cold data is read by address, with no note" \
-		"$(grep -c ^read trace) $(descents read 2 <trace) $(cat messages)" "210 0 "
-	grep -e '^visit.*/f' trace >files
-	# Without addresses for directories, each joins the sweep when its own inode is met.
-	at_most "$fs: inodes are read in a sweep or two" "$(descents visit 2 <files)" 1
-	awk '$1 == "read" { print $NF }' trace >wanted
+	is "$fs: all is read, with no note" "$(grep -c ^read trace) $(cat messages)" "210 "
+	# Mounting may have fetched the first inodes, and then a file or two go unsorted.
+	is "$fs: cold data is read by address" "$(grep ^read trace | tail -n 205 | descents read 2)" 0
+	at_most "$fs: inodes are read in a sweep or two" \
+		"$(grep -e '^visit.*/f' trace | tail -n 180 | descents visit 2)" 1
 
-	drop_caches
+	remount
 	du /mnt/tree >/dev/null
 	qfind /mnt/tree -type f >got
-	same "$fs: qfind has that order, even when the inodes are cached" got wanted
-	drop_caches
+	same "$fs: qfind sorts cold data even when the inodes are cached" got wanted
+	remount
 	du /mnt/tree >/dev/null
 	diskorder-trace /mnt/tree >trace
 	at_most "$fs: a reader then notices within a few files" "$(descents read 2 <trace)" 4
 	diskorder-trace /mnt/tree >trace
 	is "$fs: a warm tree is not queued" "$(awk '$1 == "read" && $5' trace)" ""
 
+	rm -r /mnt/tree/d[1-6]
+	[ $fs != btrfs ] || remount -o compress=zlib
 	make_awkward_files /mnt/tree/synced || bail_out "cannot make the files"
 	drop_caches
 	case $fs in

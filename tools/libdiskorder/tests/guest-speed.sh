@@ -32,17 +32,23 @@ diskorder-tree create . 1500 8192
 diskorder-tree age . 1500 8192
 
 takes 25 "cold, qtar is four times as fast as tar" "$(cold qtar c tree)" "$(cold tar c tree)"
-takes 110 "warm, it is within a tenth" "$(microseconds qtar c tree)" "$(microseconds tar c tree)"
+# Loading libarchive would show in so small a tree, so it is named three times.
+takes 110 "warm, it is within a tenth" "$(microseconds qtar c tree tree tree)" \
+	"$(microseconds tar c --hard-dereference tree tree tree)"
 takes 110 "so is qdu" "$(microseconds qdu tree)" "$(microseconds du tree)"
 takes 110 "and qfind" "$(microseconds qfind tree)" "$(microseconds find tree)"
 takes 100 "cold, qdu is no slower than du" "$(cold qdu tree)" "$(cold du tree)"
 
-diskorder-mkfile fragments large 2000
+cd / && umount /mnt
+mkfs.btrfs -qfK -b 1G /dev/disk >/dev/null 2>&1
+mount -o nodatasum /dev/disk /mnt || bail_out "no btrfs"
+cd /mnt || exit 1
+diskorder-mkfile fragments large 500
 sync
-check "a large file is in fragments" [ "$(filefrag large | cut -d' ' -f2)" -gt 1000 ]
+check "a large file is in fragments" [ "$(filefrag large | cut -d' ' -f2)" -gt 400 ]
 takes 50 "its pieces are fetched in the order of the disk" \
 	"$(cold diskorder-trace --order=tree-block large)" \
 	"$(cold diskorder-trace --order=tree-block --no-prefetch large)"
 drop_caches
-is "and come out in their own" "$(qtar c large | tar xO | cksum)" "$(cksum <large)"
+check "and come out in their own" sh -c 'qtar c large | tar xO | cmp - large'
 tap_done

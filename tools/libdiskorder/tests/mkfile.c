@@ -10,6 +10,7 @@
 
 #define BLOCK	4096
 #define DIRS	7
+#define FRAGMENT_BLOCKS	16
 /* Steps of a prime take every number below a count once, in a scattered order. */
 #define STRIDE	7919
 
@@ -54,13 +55,14 @@ static void make_extents(const char *path, uint64_t count)
 	allocate_now(fd);
 }
 
-/* No holes, but each block lies far from the one before it. */
+/* On a copy-on-write file system, each piece then lies far from the one before it. */
 static void make_fragments(const char *path, uint64_t count)
 {
 	int fd = MUST(creat(path, 0644));
 
 	for (uint64_t i = 0; i < count; i++) {
-		write_block(fd, i * STRIDE % count);
+		for (int block = 0; block < FRAGMENT_BLOCKS; block++)
+			write_block(fd, i * STRIDE % count * FRAGMENT_BLOCKS + block);
 		allocate_now(fd);
 	}
 }
