@@ -69,7 +69,7 @@ class Case:
 
     name: str
     groups: tuple[Group, ...]
-    duration: float = 30
+    duration: float = 15
     warmup: float = 2
     fixed_duration: bool = False
     only: str = ""              # the one scheduler for which it makes sense

@@ -22,7 +22,7 @@ def stream(name: str, mib: int, deadline: float, count: int = 1, direct: bool = 
 
 def _capacity(mode: str, desktop_target: int) -> Figure:
     direct = mode == "direct"
-    case = Case(f"capacity-{mode}", search=True, groups=(
+    case = Case(f"capacity-{mode}", search=True, duration=30, groups=(
         stream("stream3", 3, 1, 10, direct),
         stream("stream1", 1, 1, 0, direct),
         Group("other-random", 3, rate=20 * 4 * KIB, random=True),
@@ -52,7 +52,7 @@ def _deadline(name: str, title: str, others: Group) -> tuple[Figure, ...]:
 
 
 def _greedy() -> Workload:
-    case = Case("greedy", (replace(GREEDY, name="reserved", reserve=3 * MIB), GREEDY), 20, 5)
+    case = Case("greedy", (replace(GREEDY, name="reserved", reserve=3 * MIB), GREEDY), warmup=5)
     alone = replace(case, name="greedy-alone", alone="other", only=BARE.name, duration=5, warmup=1)
     return Workload("greedy", "A 3 MiB/s reservation turns greedy beside a greedy reader", (
         Figure("Reserved, MiB/s", case, lambda cell, _: cell.mib("reserved"), *near(3, 5)),
@@ -62,7 +62,7 @@ def _greedy() -> Workload:
 
 
 def _spare() -> Workload:
-    case = Case("spare", (replace(GREEDY, name="reserved", count=2, reserve=4 * MIB),), 20)
+    case = Case("spare", (replace(GREEDY, name="reserved", count=2, reserve=4 * MIB),))
     return Workload("spare", "Two greedy reservations of 4 MiB/s", (
         Figure("Slower, % of faster", case, lambda cell, _: cell.evenness(""), *at_least(90)),
         Figure("Together, MiB/s", case, lambda cell, _: cell.mib(""))))
@@ -126,7 +126,7 @@ def _best_effort() -> Workload:
 
 
 def _overload() -> Workload:
-    case = Case("overload", duration=60, warmup=5, groups=tuple(
+    case = Case("overload", duration=30, warmup=5, groups=tuple(
         Group(f"stream{weight}", 10, disk_share=1.5 * weight / 40, deadline=1, late_after=1)
         for weight in (3, 1)))
 

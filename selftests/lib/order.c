@@ -10,6 +10,8 @@
 
 #define SETUP_MS	200
 #define SPACING_MS	0.25
+/* The first read has its buffer to fault in. */
+#define HEAD_START_MS	0.5
 /* Over 4 ms on any profile, which covers ORDER_MAX_READS arrivals. */
 #define FIRST_READ_SIZE	(512 * KIB)
 
@@ -47,7 +49,7 @@ bool served_in_order(const struct nullb *disk, const struct order_read *reads, s
 			exit_failed("cannot fork: %s", strerror(errno));
 		if (!pid)
 			make_read(disk, &reads[i], i ? 4 * KIB : FIRST_READ_SIZE,
-				  start + (double)i * SPACING_MS, report[1]);
+				  i ? start + (double)i * SPACING_MS : start - HEAD_START_MS, report[1]);
 	}
 	close(report[1]);
 	while (wait(&status) > 0)
