@@ -19,6 +19,11 @@
 /* Above the kernel's PID_MAX_LIMIT, so it tells our output from a recorded trace. */
 #define OUTPUT_PID	999999999
 #define OUTPUT_STEP_NS	1000
+/*
+ * btrecord does not count its last bunch of requests, and btreplay skips a file that counts none.
+ * A pause above btrecord's 10 ms puts the first read in a bunch of its own.
+ */
+#define FIRST_PAUSE_NS	11000000
 /* btreplay holds a buffer for each of up to 512 reads. */
 #define ONE_FILE_READ	(128 * 1024)
 
@@ -126,6 +131,8 @@ static void write_read(struct writer *writer, uint64_t sector, uint32_t bytes)
 	};
 
 	write_record(writer, record, "");
+	if (writer->sequence == 1)
+		writer->time += FIRST_PAUSE_NS;
 }
 
 static void write_sweeps(struct writer *writer, struct plan *plan)
@@ -149,6 +156,7 @@ static void write_sweeps(struct writer *writer, struct plan *plan)
 static void write_one_file(struct writer *writer, const struct plan *plan)
 {
 	uint64_t low = UINT64_MAX, high = 0, sector, left = plan->bytes / TRACE_SECTOR_SIZE;
+	uint32_t size = MIN(plan->extents.at[0].bytes, ONE_FILE_READ);
 
 	for (size_t i = 0; i < plan->extents.count; i++) {
 		const struct extent *extent = &plan->extents.at[i];
@@ -156,8 +164,9 @@ static void write_one_file(struct writer *writer, const struct plan *plan)
 		low = MIN(low, extent->sector);
 		high = MAX(high, extent->sector + extent->bytes / TRACE_SECTOR_SIZE);
 	}
-	for (sector = low; left;) {
-		uint64_t sectors = MIN(MIN(left, high - sector), ONE_FILE_READ / TRACE_SECTOR_SIZE);
+	/* The first read is no larger than the first request, so that a second follows. */
+	for (sector = low; left; size = ONE_FILE_READ) {
+		uint64_t sectors = MIN(MIN(left, high - sector), size / TRACE_SECTOR_SIZE);
 
 		write_read(writer, sector, sectors * TRACE_SECTOR_SIZE);
 		left -= sectors;

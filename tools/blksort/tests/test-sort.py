@@ -64,11 +64,11 @@ def test_sorting_again_changes_nothing() -> None:
 
 def test_one_file_reads_as_much_without_a_gap() -> None:
     same(sort(trace_of(9000, "barrier", (1000, 256 << 10, WRITE)), "--one-file"),
-         ["R 1000+256", "R 1256+256", "R 1512+8"])
+         ["R 1000+8", "R 1008+256", "R 1264+256"])
 
 
 def test_one_file_stays_within_the_sectors_of_the_trace() -> None:
-    same(sort(trace_of(8, 16, 8, 16, 8), "-1"), ["R 8+16", "R 8+16", "R 8+8"])
+    same(sort(trace_of(8, 16, 8, 16, 8), "-1"), ["R 8+8", "R 16+8", "R 8+16", "R 8+8"])
 
 
 def test_btrecord_takes_every_request() -> None:
