@@ -120,7 +120,9 @@ static void describe(const struct member *member)
 	uid_t uid = options.user.forced ? options.user.id : stat->st_uid;
 	gid_t gid = options.group.forced ? options.group.id : stat->st_gid;
 
-	archive_entry_clear(header);
+	/* A plain member has set nothing that is not set again, and its buffers can stay. */
+	if (archive != plain_writer)
+		archive_entry_clear(header);
 	archive_entry_set_mode(header, stat->st_mode);
 	archive_entry_set_mtime(header, stat->st_mtim.tv_sec, stat->st_mtim.tv_nsec);
 	archive_entry_set_size(header, 0);

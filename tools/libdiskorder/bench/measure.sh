@@ -4,7 +4,7 @@
 # usage: measure.sh TARGET FILES QUEUE PART...
 # The runs of scripts/bench-diskorder. Each prints "STATE|COMMAND|FIGURES".
 # TARGET is ext4, xfs or ssd, for a simulated disk in a guest, or an empty folder on a real one.
-# A PART is fresh, aged, orders or warm, in that order.
+# A PART is fresh, aged, names, pipes, orders or warm. Those after aged use the aged tree.
 set -eu
 
 target=$1 files=$2 queue=$3
@@ -113,14 +113,11 @@ cold_runs() {
 	fi
 	measure_cold "$1" du tree
 	measure_cold "$1" qdu tree
-	measure_cold "$1" find tree
-	measure_cold "$1" qfind tree
-	measure_cold "$1" sh -c 'find tree -type f -print0 | xargs -0 cat'
-	measure_cold "$1" sh -c 'qfind tree -type f -print0 | xargs -0 cat'
 }
 
 prepare
 change_tree create
+age=fresh
 for part; do
 	case $part in
 	fresh)
@@ -128,11 +125,21 @@ for part; do
 		;;
 	aged)
 		if simulated; then change_tree age-and-fill; else change_tree age; fi
+		age=aged
 		cold_runs aged
+		;;
+	names)
+		measure_cold "$age" find tree
+		measure_cold "$age" qfind tree
+		;;
+	pipes)
+		for program in qfind find; do
+			measure_cold "$age" sh -c "$program tree -type f -print0 | xargs -0 cat"
+		done
 		;;
 	orders)
 		for order in none dir-inode dir-block tree-inode; do
-			measure_cold orders qtar c --order=$order tree
+			measure_cold "$age" qtar c --order=$order tree
 		done
 		;;
 	warm)

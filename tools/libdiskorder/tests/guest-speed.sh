@@ -28,8 +28,8 @@ echo mq-deadline >/sys/block/disk/queue/scheduler
 mke2fs -q -t ext4 -b 4096 -E nodiscard,lazy_itable_init=1,lazy_journal_init=1 /dev/disk 40G
 mount -o noatime,noinit_itable,no_prefetch_block_bitmaps /dev/disk /mnt || bail_out "no ext4"
 cd /mnt || exit 1
-diskorder-tree create . 1500 8192
-diskorder-tree age . 1500 8192
+diskorder-tree create . 600 18432
+diskorder-tree age . 600 18432
 
 takes 25 "cold, qtar is four times as fast as tar" "$(cold qtar c tree)" "$(cold tar c tree)"
 # Loading libarchive would show in so small a tree, so it is named three times.
