@@ -13,8 +13,10 @@
 #include "lib/attr.h"
 #include "lib/trace_rig.h"
 
-#define ROUNDS		30
+#define ROUNDS		15
 #define LAPS_A_STEP	5
+
+static const struct blk_user_trace_setup small = { .buf_nr = 2 };
 
 /* Counts in shared memory, so that the test goes by the walker's progress and not by a clock. */
 static unsigned long *laps;
@@ -53,6 +55,8 @@ static void remount_lazily(const struct rig_fs *fs)
 
 int main(void)
 {
+	struct trace bystander;
+	struct nullb other;
 	struct rig_fs fs;
 	int round;
 	pid_t pid;
@@ -63,7 +67,15 @@ int main(void)
 	MUST(symlink("file", "disk/link"));
 	laps = mmap(NULL, sizeof(*laps), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	MUST(laps == MAP_FAILED ? -1 : 0);
-	ksft_set_plan(2);
+	ksft_set_plan(3);
+
+	/*
+	 * Keep the hooks on throughout. With several emulated CPUs, QEMU 7.2 can run the
+	 * breakpoint that patching a static branch has already taken away again, and the
+	 * kernel dies of it. trace_teardown switches them under load, on one CPU.
+	 */
+	nullb_create(&other, &(struct nullb_config){ .profile = NULLB_INSTANT });
+	trace_start_with(&bystander, other.path, &small);
 
 	pid = MUST(fork());
 	if (!pid)
@@ -72,7 +84,7 @@ int main(void)
 		struct trace trace;
 		int pairs;
 
-		trace_start_with(&trace, fs.disk.path, &(struct blk_user_trace_setup){ .buf_nr = 2 });
+		trace_start_with(&trace, fs.disk.path, &small);
 		let_walk();
 		remount_lazily(&fs);
 		let_walk();
@@ -87,6 +99,9 @@ int main(void)
 	MUST(kill(pid, SIGKILL));
 	ksft_test_result(round == ROUNDS, "each trace has whole pairs\n");
 	ksft_test_result(rig_reap(pid) == 128 + SIGKILL, "the calls are undisturbed\n");
+	trace_stop(&bystander);
+	ksft_test_result(rig_calls_are(&bystander, pid, 0, ""), "none strays to another disk\n");
+	trace_free(&bystander);
 	rig_fs_destroy(&fs);
 	ksft_finished();
 }

@@ -3,11 +3,14 @@
 #define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <sys/mount.h>
 #include <unistd.h>
 
 #include "kselftest.h"
 #include "lib/trace_rig.h"
+
+#define ROUNDS	10
 
 static struct rig_fs fs;
 static ino_t inode;
@@ -46,6 +49,36 @@ static void check_late_trace(int fd)
 	ksft_test_result(!error && rig_calls_are(&trace, writer.pid, inode, ""),
 			 "a call that began before the trace is not in it\n");
 	trace_free(&trace);
+}
+
+static void check_churn(void)
+{
+	pid_t pid = MUST(fork());
+	int pairs = 0, round;
+
+	while (!pid) {
+		int fd = open("disk/file", O_RDONLY | O_DIRECT);
+
+		if (read(fd, rig_buffer, 4096) != 4096 || close(fd))
+			_exit(1);
+		usleep(100);
+	}
+	for (round = 0; round < ROUNDS; round++) {
+		struct trace trace;
+		int found;
+
+		trace_start_with(&trace, fs.disk.path, &(struct blk_user_trace_setup){ .buf_nr = 2 });
+		usleep(10000);
+		trace_stop(&trace);
+		found = rig_count_pairs(&trace, pid);
+		trace_free(&trace);
+		if (found < 0)
+			break;
+		pairs += found;
+	}
+	MUST(kill(pid, SIGKILL));
+	ksft_test_result(rig_reap(pid) == 128 + SIGKILL && round == ROUNDS && pairs,
+			 "traces come and go under load\n");
 }
 
 static void check_unmount(int fd)
@@ -102,9 +135,10 @@ int main(void)
 	inode = rig_make_file("disk/file", 4096);
 	fd = MUST(open("disk/file", O_WRONLY));
 
-	ksft_set_plan(4);
+	ksft_set_plan(5);
 	check_new_trace(fd);
 	check_late_trace(fd);
+	check_churn();
 	check_unmount(fd);
 	check_removal();
 	ksft_finished();
