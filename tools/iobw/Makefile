@@ -2,7 +2,6 @@
 PROGRAMS := iobw
 iobw_SRCS := $(wildcard *.c)
 MANPAGES := iobw.1
-USES := blkview libtrace
 iobw_LDLIBS := -ljson-c -lmount
 
 TEST_PROGRAMS := paced-read

@@ -4,9 +4,9 @@
 
 #include <err.h>
 #include <inttypes.h>
-#include <string.h>
 
 #include "cgroups.h"
+#include "ioprio_abi.h"
 #include "kernel.h"
 #include "options.h"
 #include "units.h"
@@ -53,7 +53,11 @@ static uint64_t find_held_rate(struct check *check, const struct options *option
 
 static void note_unreserved(struct check *check, const struct options *options)
 {
-	if (options->pid)
+	if (check->reserving_cgroup)
+		findings_add(&check->findings, PROBLEM, "unreserved", NULL,
+			     "The children of cgroup %s have taken all of its io.bw rate, so its other I/O is best effort.",
+			     check->reserving_cgroup);
+	else if (options->pid)
 		findings_add(&check->findings, NOTE, "unreserved",
 			     xasprintf("%sionice --rate %" PRIu64 " -p %d", sudo(), check->rate,
 				       options->pid),
@@ -61,6 +65,15 @@ static void note_unreserved(struct check *check, const struct options *options)
 	else if (options->cgroup)
 		findings_add(&check->findings, NOTE, "unreserved", NULL,
 			     "Cgroup %s has no io.bw line for these devices yet.", check->cgroup);
+}
+
+static void judge_idle(struct check *check, int pid)
+{
+	if (ioprio_class(ioprio_get(IOPRIO_WHO_PROCESS, pid, NULL)) == IOPRIO_CLASS_IDLE)
+		findings_add(&check->findings, PROBLEM, "idle-class",
+			     xasprintf("%sionice -c none -p %d", sudo(), pid),
+			     "Process %d is in the idle class, so it does not use its cgroup's reservation.",
+			     pid);
 }
 
 static void print_layer(const struct layer *layer)
@@ -142,6 +155,8 @@ int run_check(const struct options *options)
 		check_disks(&check);
 		if (!held)
 			note_unreserved(&check, options);
+		else if (options->pid)
+			judge_idle(&check, options->pid);
 	}
 	check_layers(&check);
 	if (check.cgroup)

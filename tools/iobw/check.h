@@ -19,7 +19,7 @@ struct check {
 void check_layers(struct check *check);
 void check_disks(struct check *check);
 void check_cgroup(struct check *check);
-/* Sets reserving_cgroup and returns its rate, or returns 0. */
+/* Sets reserving_cgroup, if there is one. Returns the rate that its children have left it. */
 uint64_t find_cgroup_reservation(struct check *check);
 
 #endif

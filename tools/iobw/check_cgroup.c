@@ -25,17 +25,38 @@ static char *read_setting(const char *group, const char *file, const struct laye
 	return line ? xasprintf("%.*s", (int)strcspn(line, "\n"), line) : NULL;
 }
 
+static uint64_t reserved_rate(const char *group, const struct layer *layer)
+{
+	AUTO_FREE char *line = read_setting(group, "io.bw", layer);
+	uint64_t rate = field_number(line, "rate");
+
+	return rate == UNKNOWN ? 0 : rate;
+}
+
+/* A child takes its rate out of its parent's. */
+static uint64_t rate_left(const char *group, const struct layer *layer)
+{
+	AUTO_FREE char *folder = cgroup_file(group, "");
+	AUTO_NAMES struct names entries = kfile_list("%s", folder);
+	uint64_t rate = reserved_rate(group, layer), taken = 0;
+
+	for (size_t i = 0; i < entries.count; i++) {
+		AUTO_FREE char *child = xasprintf("%s/%s", group, entries.at[i]);
+
+		taken += reserved_rate(child, layer);
+	}
+	return rate > taken ? rate - taken : 0;
+}
+
 uint64_t find_cgroup_reservation(struct check *check)
 {
 	AUTO_FREE char *group = xasprintf("%s", check->cgroup);
 
 	do {
 		for (size_t i = 0; i < check->stack.count; i++) {
-			AUTO_FREE char *line = read_setting(group, "io.bw", &check->stack.at[i]);
-
-			if (field_number(line, "rate") != UNKNOWN) {
+			if (reserved_rate(group, &check->stack.at[i])) {
 				check->reserving_cgroup = xasprintf("%s", group);
-				return field_number(line, "rate");
+				return rate_left(group, &check->stack.at[i]);
 			}
 		}
 	} while (cgroup_go_up(group));
@@ -61,12 +82,13 @@ static void judge_class(struct check *check)
 		     group, class);
 }
 
-static char *lift_command(const char *group, const struct layer *layer, const char *key)
+static char *set_command(const char *group, const char *file, const struct layer *layer,
+			 const char *key, const char *value)
 {
-	AUTO_FREE char *path = cgroup_file(group, "io.max");
-	AUTO_FREE char *value = xasprintf("%s %s=max", layer->number, key);
+	AUTO_FREE char *path = cgroup_file(group, file);
+	AUTO_FREE char *line = xasprintf("%s %s=%s", layer->number, key, value);
 
-	return write_command(value, path);
+	return write_command(line, path);
 }
 
 static void judge_max(struct check *check, const char *group, size_t index)
@@ -85,14 +107,14 @@ static void judge_max(struct check *check, const char *group, size_t index)
 
 		if (bytes != UNKNOWN)
 			findings_add(&check->findings, bytes < rate ? PROBLEM : NOTE, "io.max",
-				     lift_command(group, layer, bytes_key),
+				     set_command(group, "io.max", layer, bytes_key, "max"),
 				     "The io.max of cgroup %s holds %s on %s to %s, %s.", group, name,
 				     layer->name, units_exact(UNITS_RATE, bytes).text,
 				     bytes < rate ? "which is less than the rate" :
 				     "which is enough unless the group's other I/O uses it up");
 		if (requests != UNKNOWN)
 			findings_add(&check->findings, needed / KIB > largest_kb ? PROBLEM : NOTE,
-				     "io.max", lift_command(group, layer, requests_key),
+				     "io.max", set_command(group, "io.max", layer, requests_key, "max"),
 				     "The io.max of cgroup %s allows %" PRIu64 " %s a second on %s. The rate then takes requests of %s%s.",
 				     group, requests, name, layer->name,
 				     units_rounded(UNITS_SIZE, needed).text,
@@ -100,10 +122,42 @@ static void judge_max(struct check *check, const char *group, size_t index)
 	}
 }
 
+static void judge_cost(struct check *check, const struct layer *layer)
+{
+	AUTO_FREE char *line = read_setting("/", "io.cost.qos", layer);
+
+	if (field_number(line, "enable") == 1)
+		findings_add(&check->findings, DOUBT, "io.cost",
+			     set_command("/", "io.cost.qos", layer, "enable", "0"),
+			     "io.cost is on for %s. It acts before cfq, and can hold a group below its rate.",
+			     layer->name);
+}
+
+/* A group's latency target is met at the cost of its siblings, and of all that is in them. */
+static void judge_latency(struct check *check, const char *other)
+{
+	AUTO_FREE char *parent = xasprintf("%s", other);
+
+	if (cgroup_contains(other, check->cgroup) || !cgroup_go_up(parent) ||
+	    !cgroup_contains(parent, check->cgroup) || !strcmp(parent, check->cgroup))
+		return;
+	for (size_t i = 0; i < check->stack.count; i++) {
+		const struct layer *layer = &check->stack.at[i];
+		AUTO_FREE char *line = read_setting(other, "io.latency", layer);
+
+		if (line)
+			findings_add(&check->findings, DOUBT, "io.latency",
+				     set_command(other, "io.latency", layer, "target", "max"),
+				     "Cgroup %s has an io.latency target on %s. To meet it, the kernel can hold other groups below their rates.",
+				     other, layer->name);
+	}
+}
+
 void check_cgroup(struct check *check)
 {
 	AUTO_FREE char *group = xasprintf("%s", check->cgroup);
 	AUTO_FREE char *controllers = cgroup_read(group, "cgroup.controllers");
+	struct cgroups others;
 
 	if (!controllers) {
 		findings_add(&check->findings, DOUBT, "out-of-sight", NULL,
@@ -115,4 +169,11 @@ void check_cgroup(struct check *check)
 		for (size_t i = 0; i < check->stack.count; i++)
 			judge_max(check, group, i);
 	} while (cgroup_go_up(group));
+
+	for (size_t i = 0; i < check->stack.count; i++)
+		judge_cost(check, &check->stack.at[i]);
+	others = cgroups_list();
+	for (size_t i = 0; i < others.count; i++)
+		judge_latency(check, others.at[i].name);
+	cgroups_free(&others);
 }

@@ -2,7 +2,6 @@
 /* Whether the disks at the bottom use cfq, and have room for the rate. */
 #include <string.h>
 
-#include "cgroups.h"
 #include "check.h"
 #include "units.h"
 
@@ -36,7 +35,7 @@ static uint64_t reserved_by_others(const struct check *check, const struct sampl
 		if (resv->cgroup_id == UNKNOWN && resv->rate == own_rate)
 			own_rate = 0;
 		else if (resv->cgroup_id == UNKNOWN || !resv->owner || !check->reserving_cgroup ||
-			 !cgroup_contains(check->reserving_cgroup, resv->owner))
+			 strcmp(resv->owner, check->reserving_cgroup) != 0)
 			others += resv->rate;
 	}
 	return others;

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=sh
+# shellcheck shell=sh disable=SC2016,SC2034
 # What iobw's tests share.
 # shellcheck source=tools/lib/tap.sh
 . "$(dirname "$0")/../../lib/tap.sh"
@@ -9,7 +9,6 @@ IOBW=$BIN/iobw
 MIB=1048576
 # A name that would act on a terminal, end a JSON string or run in a shell, and how it is shown
 ODD=$(printf 'a\033[2J"\377$(b)'\''')
-# shellcheck disable=SC2016,SC2034
 ODD_SHOWN='a\x1b[2J"\xff$(b)'\'
 
 # json FILTER: of $out. jq is slow to start in a guest, so those tests use it sparingly.

@@ -35,7 +35,7 @@ raid1() (
 	slot=0
 	for member; do
 		number_of "$member" >new_dev
-		echo $slot >"dev-$member/slot"
+		echo "$slot" >"dev-$member/slot"
 		echo 65536 >"dev-$member/size"
 		slot=$((slot + 1))
 	done
@@ -135,6 +135,13 @@ judges "and nothing for another disk" "0 yes" -p $pid /dev/one
 echo "$(number_of dm-0) wbps=$MIB riops=2" >"$group/$ODD/io.max"
 judges "io.max on a volume too" "1 no io.max io.max io.max" -p $pid /data
 mends "the commands mend them all" -p $pid /data
+
+mkdir $CGROUP/neighbour
+echo "$(number_of one) target=10000" >$CGROUP/neighbour/io.latency
+echo "$(number_of two) enable=1" >$CGROUP/io.cost.qos
+judges "io.cost, and a neighbour's io.latency" "3 unknown io.cost io.latency" -p $pid /data
+judges "a group's own target does it no harm" "0 yes unreserved" -g neighbour /dev/one
+mends "the commands turn both off" -p $pid /data
 
 echo $$ >"$group/$ODD/leaf/cgroup.procs"
 echo idle >"$group/$ODD/io.prio.class"
