@@ -120,7 +120,8 @@ static void put_lanes(FILE *out, const struct timeline *timeline)
 			fprintf(out, ",\"reservation\":%u", lane->reservation - 1);
 		fprintf(out, ",\"bytes\":%" PRIu64 ",\"diskTime\":%" PRIu64, lane->bytes,
 			lane->disk_time);
-		fprintf(out, ",\"filesOpened\":%" PRIu64, lane->files_opened);
+		fprintf(out, ",\"rate\":%" PRIu64 ",\"filesOpened\":%" PRIu64, lane_rate(lane),
+			lane->files_opened);
 		put_histogram(out, "readTimes", lane->read_times);
 		put_histogram(out, "driveTimes", lane->drive_times);
 		putc('}', out);

@@ -36,7 +36,7 @@ static void put_totals(FILE *out, const struct timeline *timeline)
 		timeline->title, TRACE_MAJOR(timeline->device), TRACE_MINOR(timeline->device),
 		timeline->events, (double)timeline->duration / 1e9);
 	fprintf(out, "Busy: %.6f s\nBandwidth: %s\nRequests:", (double)busy / 1e9,
-		RATE(timeline_rate(timeline, bytes)));
+		RATE(bytes_per_second(bytes, timeline->duration)));
 	for (int i = 0; i < CLASS_COUNT; i++)
 		fprintf(out, " %" PRIu64 " %s,", classes[i], request_class_names[i]);
 	fprintf(out, " %" PRIu64 " failed\nMisses: %zu\n", errors, timeline->misses.count);
@@ -66,7 +66,7 @@ static void put_lanes(FILE *out, const struct timeline *timeline)
 		else
 			fprintf(out, "%7u", lane->pid);
 		fprintf(out, " %8" PRIu64 " %12" PRIu64 " %11s %9s", lane->requests, lane->bytes,
-			RATE(timeline_rate(timeline, lane->bytes)), TIME(lane->disk_time));
+			RATE(lane_rate(lane)), TIME(lane->disk_time));
 		fprintf(out, " %7" PRIu64 " %9s %11s %6" PRIu64 "  %s\n", lane->calls,
 			lane->calls ? TIME(lane->slowest_call) : "-", held ? RATE(held->rate) : "-",
 			lane->misses, lane->name);

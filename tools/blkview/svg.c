@@ -123,7 +123,7 @@ static void put_label(const struct pane *pane, const struct lane *lane, double y
 	char *name = lane->pid == NO_PID ? xasprintf("%s", lane->name) :
 					   xasprintf("%s (%u)", lane->name, lane->pid);
 	char *rate = xasprintf("%s%s%s",
-		units_rounded(UNITS_RATE, timeline_rate(pane->timeline, lane->bytes)).text,
+		units_rounded(UNITS_RATE, lane_rate(lane)).text,
 		held ? ", reserved " : "", held ? units_rounded(UNITS_RATE, held->rate).text : "");
 
 	put_text(pane->out, 10, y + 15, "name", name);

@@ -165,7 +165,9 @@ static void sum_requests(struct timeline *timeline)
 		const struct request *request = &timeline->requests.at[i];
 		struct lane *lane = &timeline->lanes.at[request->lane];
 
-		lane->requests++;
+		if (!lane->requests++ || request->queued < lane->first_queued)
+			lane->first_queued = request->queued;
+		lane->last_completed = request->completed;
 		lane->disk_time += request->completed - request_service_start(timeline, i);
 		if (request->class != CLASS_UNTIMED)
 			histogram_add(lane->drive_times, request->completed - request->dispatched);
@@ -257,9 +259,9 @@ void timeline_build(struct timeline *timeline, struct trace *trace, const char *
 	pending_free(&builder.async_calls);
 }
 
-uint64_t timeline_rate(const struct timeline *timeline, uint64_t bytes)
+uint64_t bytes_per_second(uint64_t bytes, uint64_t time)
 {
-	double rate = timeline->duration ? (double)bytes * 1e9 / (double)timeline->duration : 0;
+	double rate = time ? (double)bytes * 1e9 / (double)time : 0;
 
 	return (uint64_t)MIN(rate, 1e18);
 }

@@ -66,6 +66,7 @@ struct lane {
 	char *name;		/* NULL until finished, if the trace has not named it */
 	uint32_t reservation;	/* its latest: an index plus one, or 0 */
 	uint64_t requests, bytes, disk_time;
+	uint64_t first_queued, last_completed;
 	uint64_t calls, slowest_call, files_opened, misses;
 	uint32_t read_times[HISTOGRAM_BINS], drive_times[HISTOGRAM_BINS];
 };
@@ -133,7 +134,12 @@ static inline const struct reservation *lane_reservation(const struct timeline *
 	return lane->reservation ? &timeline->reservations.at[lane->reservation - 1] : NULL;
 }
 
-/* Bytes a second, over the whole trace. */
-uint64_t timeline_rate(const struct timeline *timeline, uint64_t bytes);
+uint64_t bytes_per_second(uint64_t bytes, uint64_t time);
+
+/* Not over the whole trace: a stream that starts late would seem to fall short. */
+static inline uint64_t lane_rate(const struct lane *lane)
+{
+	return bytes_per_second(lane->bytes, lane->last_completed - lane->first_queued);
+}
 
 #endif

@@ -89,7 +89,7 @@ function paintHead(painter, trace) {
 	const { end, lane } = trace.requests;
 	const span = Math.max(trace.highSector - trace.lowSector, 1);
 	const y = id => chartTop(0) + CHART_HEIGHT * (trace.highSector - trace.head[id]) / span;
-	const dots = LANE_COLOURS.map(() => []);
+	const dots = new Map(LANE_COLOURS.map(colour => [colour, []]));
 	eachColumn(end, scale, (x, low, high) => {
 		// From where the head was, through all that it visited in this column.
 		const first = Math.max(low - 1, 0);
@@ -100,10 +100,11 @@ function paintHead(painter, trace) {
 			painter.box(colours.area, from, y(first), x - from, 1);
 		for (let id = low; id < high; id += Math.ceil((high - low) / HEAD_SAMPLES))
 			if (trace.dataBytes(id))
-				dots[lane[id] % dots.length].push({ x, id });
+				dots.get(trace.lanes[lane[id]].colour).push({ x, id });
 	});
-	for (const { x, id } of dots.flat())
-		painter.box(trace.lanes[lane[id]].colour, x - 1, Math.round(y(id)) - 1, 2, 2);
+	for (const [colour, list] of dots)
+		for (const { x, id } of list)
+			painter.box(colour, x - 1, Math.round(y(id)) - 1, 2, 2);
 }
 
 // Bytes completed by `time`, those of the request in progress in proportion.

@@ -99,18 +99,17 @@ class Trace {
 
 		const requestIds = idsByLane(this.requests, this.lanes.length);
 		const callIds = idsByLane(this.calls, this.lanes.length);
-		this.lanes.forEach((lane, i) => this.completeLane(lane, i, requestIds[i], callIds[i]));
+		this.lanes.forEach((lane, i) => this.completeLane(lane, requestIds[i], callIds[i]));
 		for (const miss of this.misses) {
 			this.lanes[miss.lane].misses.push(miss);
 			this.lanes[miss.lane].missTimes.push(miss.time);
 		}
 	}
 
-	completeLane(lane, index, requestIds, callIds) {
+	completeLane(lane, requestIds, callIds) {
 		Object.assign(lane, {
-			index, requestIds, callIds,
+			requestIds, callIds,
 			label: lane.pid === undefined ? lane.name : `${lane.name} (${lane.pid})`,
-			colour: LANE_COLOURS[index % LANE_COLOURS.length],
 			reservation: this.reservations[lane.reservation],
 			misses: [],
 			missTimes: [],
@@ -123,6 +122,12 @@ class Trace {
 		lazily(lane, "classTimeSoFar", () => REQUEST_CLASSES.map((_, wanted) =>
 			runningSums(requestIds.length, i => this.classOf(requestIds[i]) === wanted ?
 				lane.requests.end[i] - lane.requests.start[i] + 1 : 0)));
+	}
+
+	// Lanes with one of `firstNames` lead, so that two traces of one load line up, colours and all.
+	arrange(firstNames) {
+		this.byName = [...this.lanes].sort((a, b) => firstNames.has(b.name) - firstNames.has(a.name));
+		this.byName.forEach((lane, i) => (lane.colour = LANE_COLOURS[i % LANE_COLOURS.length]));
 	}
 
 	// A flush or a request with no size leaves the head where it was.

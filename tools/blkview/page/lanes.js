@@ -10,11 +10,11 @@ const REACH = 3; // pixels by which the pointer may miss
 
 const requestSize = lane => `${formatSize(Math.round(lane.bytes / lane.requestIds.length))} each`;
 
-function laneFacts(trace, lane) {
+function laneFacts(lane) {
 	const reserved = lane.reservation ? ` of ${formatRate(lane.reservation.rate)}` : "";
 	if (!lane.requestIds.length)
 		return `${counted(lane.callIds.length, "call")}, no requests`;
-	return `${formatRate(trace.rateOf(lane.bytes))}${reserved} · ` +
+	return `${formatRate(lane.rate)}${reserved} · ` +
 		(lane.filesOpened >= MANY_FILES ? counted(lane.filesOpened, "file") : requestSize(lane));
 }
 
@@ -35,7 +35,7 @@ function paintLaneLabel(painter, trace, lane, top, height, focused) {
 		painter.box(colours.band, 0, top, PLOT_LEFT - 4, height);
 	painter.box(lane.colour, 12, middle - 12, 5, 24);
 	painter.text(lane.label, 23, middle - 6, { colour: colours.ink, font: BOLD_FONT, room });
-	painter.text(laneFacts(trace, lane), 23, middle + 8, { room });
+	painter.text(laneFacts(lane), 23, middle + 8, { room });
 	painter.box(colours.grid, 0, top + height - 1, painter.width, 1);
 
 	const classColour = bin => {

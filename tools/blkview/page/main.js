@@ -10,6 +10,8 @@ class Page {
 		// The margin keeps what ends with the trace off the plot's edge.
 		this.extent = Math.max(...traces.map(trace => trace.duration * 1.005), MIN_SPAN);
 		this.view = { from: 0, to: this.extent };
+		const reservedLanes = traces.flatMap(trace => trace.lanes.filter(lane => lane.reservation));
+		traces.forEach(trace => trace.arrange(new Set(reservedLanes.map(lane => lane.name))));
 		this.panes = traces.map(trace => new Pane(this, trace));
 		this.misses = this.panes.flatMap(pane => pane.trace.misses.map(miss => ({ pane, miss })));
 		this.missIndex = -1;

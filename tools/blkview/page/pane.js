@@ -34,7 +34,7 @@ function showTooltip(text, event) {
 class Pane {
 	constructor(page, trace) {
 		this.root = document.getElementById("pane").content.firstElementChild.cloneNode(true);
-		Object.assign(this, { page, trace, rows: trace.lanes, selection: null, focus: null });
+		Object.assign(this, { page, trace, rows: trace.byName, selection: null, focus: null });
 		this.part("h2").textContent = this.part("h2").title = trace.title;
 		this.part(".facts").textContent = traceFacts(trace);
 		this.part(".warnings").append(...trace.warnings.map(text => element("p", "", text)));
@@ -63,7 +63,7 @@ class Pane {
 
 	order(by) {
 		this.rows = by === "disk" ? [...this.trace.lanes].sort((a, b) => b.diskTime - a.diskTime) :
-			this.trace.lanes;
+			this.trace.byName;
 	}
 
 	select(item) {

@@ -85,7 +85,7 @@ def test_a_trace_of_one_event() -> None:
 
 def test_the_picture_has_every_part() -> None:
     picture = svg(contended().save("t"))
-    same({"player (100)", "64 KiB/s, reserved 3 MiB/s", "Head position"} - set(texts(picture)),
+    same({"player (100)", "80.1 KiB/s, reserved 3 MiB/s", "Head position"} - set(texts(picture)),
          set())
     # The legend has a call too.
     wanted = {"path.cached": 1, "path.sequential": 1, "path.seek": 8, "path.miss": 1,

@@ -208,6 +208,14 @@ def test_two_traces_side_by_side_share_their_axis(browser: Browser) -> None:
     same(browser.errors(), [])
 
 
+def test_a_load_with_and_without_a_reservation_lines_up(browser: Browser) -> None:
+    plain = contended()
+    plain.added = [event for event in plain.added if not event.payload.startswith(b"cfq")]
+    show(browser, plain, contended())
+    same(browser.evaluate("page.panes.map(pane => [pane.focus, ...pane.rows].map(l => l.name))"),
+         [["player", "player", "backup", "indexer"]] * 2)
+
+
 def test_names_and_messages_stay_text(browser: Browser) -> None:
     output("blkview", "-o", "t.html", odd_texts().save("<img src=x>"))
     browser.open("t.html")
