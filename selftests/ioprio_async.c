@@ -100,7 +100,7 @@ static int through_uring(int fd, bool write, int ioprio, int flags)
 }
 
 /* Bytes, or a negative errno. Contexts and rings are left to the end of the case's process. */
-static int submit(FIXTURE_DATA(request) *self, const FIXTURE_VARIANT(request) *how, int ioprio)
+static int submit(FIXTURE_DATA(request) * self, const FIXTURE_VARIANT(request) * how, int ioprio)
 {
 	if (how->engine == AIO)
 		return through_aio(self->fd, how->write, ioprio);

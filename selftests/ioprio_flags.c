@@ -43,11 +43,12 @@ static void check_thread(struct __test_metadata *_metadata, const struct member 
 	__u64 rate = flags & IOPRIO_F_ATTR ? TEST_RATE : IOPRIO_BW_RATE_DEFAULT;
 
 	EXPECT_EQ(ioprio, priority_of(thread->tid));
-	EXPECT_EQ(IOPRIO_PRIO_CLASS(ioprio) == IOPRIO_CLASS_BW ? rate : 0, attr_of(thread->tid).rate);
+	EXPECT_EQ(IOPRIO_PRIO_CLASS(ioprio) == IOPRIO_CLASS_BW ? rate : 0,
+		  attr_of(thread->tid).rate);
 }
 
-static void check_call(struct __test_metadata *_metadata, FIXTURE_DATA(naming) *self,
-		       const FIXTURE_VARIANT(naming) *variant, int ioprio, int flags)
+static void check_call(struct __test_metadata *_metadata, FIXTURE_DATA(naming) * self,
+		       const FIXTURE_VARIANT(naming) * variant, int ioprio, int flags)
 {
 	/* A later thread: IOPRIO_F_THREAD_GROUP must find the leader from it. */
 	const struct member *named = &self->families[TARGET].threads[1];

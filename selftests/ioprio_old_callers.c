@@ -56,7 +56,8 @@ TEST(hints_are_kept)
 			ASSERT_OK(set_own_priority(IOPRIO_F_ATTR, ioprio));
 			EXPECT_EQ(ioprio, own_priority());
 			EXPECT_EQ(ioprio, child_priority());
-			EXPECT_EQ(ioprio, ioprio_get(IOPRIO_WHO_PROCESS | IOPRIO_F_THREAD_GROUP, 0));
+			EXPECT_EQ(ioprio,
+				  ioprio_get(IOPRIO_WHO_PROCESS | IOPRIO_F_THREAD_GROUP, 0));
 			EXPECT_EQ(class == IOPRIO_CLASS_BW ? TEST_RATE : 0, own_rate());
 		}
 	}

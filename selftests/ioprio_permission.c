@@ -42,8 +42,10 @@ TEST_F(holding, another_users_process)
 		int who = which == IOPRIO_WHO_USER ? (int)owner : stranger.pid;
 
 		for_each_flag_set(flags) {
-			EXPECT_ERROR(variant->on_a_stranger, set_priority(which | flags, who, IDLE));
-			EXPECT_ERROR(variant->on_a_stranger, set_priority(which | flags, who, BW(4)));
+			EXPECT_ERROR(variant->on_a_stranger,
+				     set_priority(which | flags, who, IDLE));
+			EXPECT_ERROR(variant->on_a_stranger,
+				     set_priority(which | flags, who, BW(4)));
 		}
 	}
 	for (int i = 0; i < FAMILY_THREADS; i++)

@@ -36,7 +36,7 @@ static __u64 rate_for(int ioprio)
 	return IOPRIO_PRIO_CLASS(ioprio) == IOPRIO_CLASS_BW ? TEST_RATE + ioprio : 0;
 }
 
-static void check_pair(struct __test_metadata *_metadata, FIXTURE_DATA(over) *self, int which,
+static void check_pair(struct __test_metadata *_metadata, FIXTURE_DATA(over) * self, int which,
 		       int better, int worse)
 {
 	for (int place = 0; place < FAMILY_THREADS; place++) {

@@ -163,7 +163,7 @@ int main(int argc, char **argv)
 {
 	require_bw_class();
 	for (size_t i = 0; i < ARRAY_SIZE(disks); i++)
-		nullb_create(&disks[i], &(struct nullb_config){ .profile = NULLB_INSTANT,
-								.scheduler = "cfq" });
+		nullb_create(&disks[i], &(struct nullb_config){
+			.profile = NULLB_INSTANT, .scheduler = "cfq" });
 	return test_harness_run(argc, argv);
 }

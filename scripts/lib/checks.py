@@ -19,7 +19,11 @@ Checks = Iterator[tuple[str, Callable[[], str]]]
 PASSED = WORK / "lint-passed"
 # Patches carry no sign-off, and adding a file need not mean a change to MAINTAINERS.
 CHECKPATCH = ["scripts/checkpatch.pl", "--strict", "--quiet", "--show-types", "--no-signoff",
-              "--ignore=FILE_PATH_CHANGES"]
+              "--showfile", "--ignore=FILE_PATH_CHANGES"]
+# The selftests are user space, and lack the kernel's macros and functions. The last three rules
+# misread for_each macros, the harness's SKIP(), and plain words in messages.
+NOT_FOR_SELFTESTS = ("--ignore=PREFER_DEFINED_ATTRIBUTE_MACRO,BIT_MACRO,STRCPY,CAMELCASE,"
+                     "MACRO_ARG_REUSE,MACRO_WITH_FLOW_CONTROL,EMBEDDED_FUNCTION_NAME")
 
 
 def _complaints(command: list[str], folder: Path = TOP) -> str:
@@ -59,8 +63,10 @@ def checkpatch() -> Checks:
              for name in ("checkpatch.pl", "spelling.txt", "const_structs.checkpatch")]
     patches = {path: path.read_bytes() for path in TREE.glob("patches/*/*.patch")}
     for path in sorted(patches, key=lambda path: -len(patches[path])):
-        yield (f"checkpatch: {path.relative_to(TREE)}", functools.partial(
-            _cached, [*CHECKPATCH, str(path.relative_to(TREE))], TREE, [patches[path], *rules]))
+        name = str(path.relative_to(TREE))
+        waived = [NOT_FOR_SELFTESTS] if name == f"patches/{series.GENERATED}" else []
+        yield f"checkpatch: {name}", functools.partial(
+            _cached, [*CHECKPATCH, *waived, name], TREE, [patches[path], *rules])
 
 
 def _new_kernel_files() -> str:

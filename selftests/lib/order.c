@@ -49,7 +49,8 @@ bool served_in_order(const struct nullb *disk, const struct order_read *reads, s
 			exit_failed("cannot fork: %s", strerror(errno));
 		if (!pid)
 			make_read(disk, &reads[i], i ? 4 * KIB : FIRST_READ_SIZE,
-				  i ? start + (double)i * SPACING_MS : start - HEAD_START_MS, report[1]);
+				  i ? start + (double)i * SPACING_MS : start - HEAD_START_MS,
+				  report[1]);
 	}
 	close(report[1]);
 	while (wait(&status) > 0)
