@@ -19,16 +19,19 @@
 #define HOPELESS_NS	1000000ULL
 
 static struct nullb disk;
+/* Each run reads new places, or the drive's cache would have them. */
+static uint64_t shift;
 
 static uint64_t offset_of_call(int call)
 {
-	return (call % 2 ? 10ULL + call : 400ULL + call) << 30;
+	return ((call % 2 ? 10ULL + call : 400ULL + call) << 30) + shift;
 }
 
 static void trace_reads(struct trace *trace)
 {
 	int fd = nullb_open(&disk, O_RDONLY | O_DIRECT);
 
+	shift += 16 << 20;
 	trace_start(trace, disk.path);
 	for (int call = 0; call < CALLS; call++) {
 		MUST(pread(fd, rig_buffer, 4096, offset_of_call(call)));

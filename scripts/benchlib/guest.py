@@ -48,7 +48,8 @@ class SimulatedMachine:
             command = "set -e; export CGROUPS=/sys/fs/cgroup\n"
             for number, run in enumerate(runs):
                 (scratch / f"runs/{number}").write_text(script(run))
-                command += (f"with-disk {run.disk.profile} {run.disk.queue} /runs/{number} "
+                command += (f"with-disk {run.disk.profile} {run.disk.queue} "
+                            f"{run.uses_files:d} /runs/{number} "
                             f">/out/{number} || {{ cat /out/{number}; exit 1; }}\n")
                 if run.stop_when_late:
                     command += f"""grep -q '"late":[1-9]' /out/{number} || exit 0\n"""
@@ -60,7 +61,8 @@ class SimulatedMachine:
             guest = subprocess.run(
                 [TOP / "scripts/run-guest", "--kernel", scratch / "kernel", "--out",
                  scratch / "out", f"--memory={memory}", f"--timeout={HOST_TIMEOUT}",
-                 f"--add={scratch}/runs:/runs", f"--add={self._programs}:/usr/bin", "--", command],
+                 f"--add={scratch}/runs:/runs", f"--add={self._programs}:/usr/bin",
+                 "--program=mke2fs", "--", command],
                 stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
                 text=True, errors="replace")
             if guest.returncode:

@@ -11,10 +11,18 @@ from dataclasses import dataclass
 
 from .results import Cell, Process
 from .setups import io_cost_qos, io_latency_target_us
-from .spec import Disk, Group, IoClass, Protection, Scheduler
+from .spec import Disk, FileGroup, Group, IoClass, Protection, Scheduler
 
 PROTECTED_CGROUP = "cfq-bw-bench-protected"
 OTHERS_CGROUP = "cfq-bw-bench-others"
+
+MOUNT_POINT = "/tmp/bench"
+# Only ever on a simulated disk: cases that write are not run on a real one.
+MAKE_FILE_SYSTEM = f"""mke2fs -qF -t ext4 -N 4096 \\
+    -E nodiscard,lazy_itable_init=0,lazy_journal_init=1 "/dev/$DISK" 16G
+mkdir -p {MOUNT_POINT}
+mount -t ext4 "/dev/$DISK" {MOUNT_POINT}
+trap 'umount {MOUNT_POINT}' EXIT"""
 
 PROLOGUE = """set -e
 queue=/sys/block/$DISK/queue
@@ -49,6 +57,10 @@ class Run:
     speeds: Speeds | None = None
 
     @property
+    def uses_files(self) -> bool:
+        return any(isinstance(group, FileGroup) for group in self.groups)
+
+    @property
     def uses_cgroups(self) -> bool:
         return self.scheduler.protection in (Protection.IO_LATENCY, Protection.IO_COST)
 
@@ -78,7 +90,17 @@ def _job_line(run: Run, group: Group, slot: int, slots: int) -> str:
         cgroup = "$CGROUPS/" + (PROTECTED_CGROUP if group.reserve else OTHERS_CGROUP)
     numbers = (slot, slots, group.write, group.direct, group.random, group.size, group.rate,
                group.depth, _ns(group.delay), _ns(group.late_after), *priority)
-    return " ".join((group.name, cgroup, *(str(int(number)) for number in numbers)))
+    file = f"{_file(slot)} {group.fsync}" if isinstance(group, FileGroup) else "- 0"
+    return " ".join((group.name, cgroup, *(str(int(number)) for number in numbers), file))
+
+
+def _file(slot: int) -> str:
+    return f"{MOUNT_POINT}/{slot}"
+
+
+def _file_lines(run: Run) -> list[str]:
+    files = [_file(slot) for group, slot, _ in _places(run.groups) if isinstance(group, FileGroup)]
+    return [MAKE_FILE_SYSTEM, f"truncate -s 4G {' '.join(files)}", "sync"]
 
 
 def _rt_level(run: Run, group: Group) -> int:
@@ -111,6 +133,8 @@ def script(run: Run) -> str:
     settings += [("scheduler", run.scheduler.elevator), *run.scheduler.settings]
     lines = [f'put {shlex.quote(str(value))} "$queue"/{shlex.quote(name)}'
              for name, value in settings]
+    if run.uses_files:
+        lines += _file_lines(run)
     if run.uses_cgroups:
         lines += _cgroup_lines(run)
     lines.append(f'run-load "/dev/$DISK" {_ns(run.warmup)} {_ns(run.duration)} {run.seed} '

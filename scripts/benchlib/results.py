@@ -2,6 +2,7 @@
 """What was measured, and the folder in which it is kept: one file a cell."""
 
 import json
+import math
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -62,6 +63,14 @@ class Cell:
         buckets = [bucket for process in self.of(prefix) for bucket in process.histogram]
         within = sum(count for end, count in buckets if end <= ms * 1e6)
         return 100 * within / max(1, sum(count for _, count in buckets))
+
+    def percentile_ms(self, prefix: str, percent: float) -> float:
+        """Rounded up. If no call finished, the age of the oldest."""
+        ends = sorted(end for process in self.of(prefix) for end, count in process.histogram
+                      for _ in range(count))
+        if not ends:
+            return self.worst_ms(prefix)
+        return ends[math.ceil(len(ends) * percent / 100) - 1] / 1e6
 
     def evenness(self, prefix: str) -> float:
         """The least served process as a percentage of the best, each against what it asked."""

@@ -13,6 +13,7 @@
 #include "../../selftests/lib/load.h"
 
 #define MAX_JOBS	8192
+#define FILE_SIZE	(4 * LOAD_GIB)
 
 static char *next_word(char **line)
 {
@@ -41,6 +42,7 @@ static __u64 next_number(char **line)
 static void parse_job(struct load_job *job, char *line, __u64 disk_size)
 {
 	__u64 slot, nr_slots;
+	const char *file;
 
 	job->name = next_word(&line);
 	job->cgroup = next_word(&line);
@@ -64,6 +66,13 @@ static void parse_job(struct load_job *job, char *line, __u64 disk_size)
 	job->level = next_number(&line);
 	job->reserve.rate = next_number(&line);
 	job->reserve.deadline_ns = next_number(&line);
+	file = next_word(&line);
+	job->fsync = next_number(&line);
+	if (strcmp(file, "-") != 0) {
+		job->path = file;
+		job->start = 0;
+		job->length = FILE_SIZE;
+	}
 }
 
 static void print_result(const struct load_job *job, __u64 measured_ns)

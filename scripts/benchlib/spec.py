@@ -12,6 +12,7 @@ class IoClass(IntEnum):
     NONE = 0
     RT = 1
     BE = 2
+    IDLE = 3
     BW = 4
 
 
@@ -64,6 +65,13 @@ class Group:
 
 
 @dataclass(frozen=True)
+class FileGroup(Group):
+    """Each of these has a new sparse file, on ext4 at the start of the disk."""
+
+    fsync: int = 0              # every this many calls end with one
+
+
+@dataclass(frozen=True)
 class Case:
     """One load. Its result on one disk under one scheduler is a cell."""
 
@@ -84,6 +92,7 @@ class Case:
     def runs_on(self, scheduler: Scheduler) -> bool:
         if self.only or scheduler.elevator == "none":
             return scheduler.name == self.only
-        # With nobody to protect, these would repeat their plain scheduler.
+        # With nobody to protect, the others would repeat their plain scheduler.
         return (any(group.reserve or group.disk_share for group in self.groups)
+                or scheduler.elevator == "bfq"
                 or scheduler.protection in (Protection.NONE, Protection.RESERVATION))

@@ -15,18 +15,19 @@ int main(int argc, char **argv)
 	int status;
 	pid_t pid;
 
-	if (argc != 4)
-		exit_failed("usage: with-disk PROFILE QUEUE_DEPTH SCRIPT");
+	if (argc != 5)
+		exit_failed("usage: with-disk PROFILE QUEUE_DEPTH STORED SCRIPT");
 	while (strcmp(nullb_profile_name(config.profile), argv[1]) != 0)
 		if (config.profile++ == NULLB_INSTANT)
 			exit_failed("no profile %s", argv[1]);
 	config.queue_depth = strtoul(argv[2], NULL, 10);
+	config.stored = strcmp(argv[3], "1") == 0;
 	nullb_create(&disk, &config);
 	setenv("DISK", disk.name, 1);
 
 	pid = fork();
 	if (!pid) {
-		execlp("sh", "sh", argv[3], NULL);
+		execlp("sh", "sh", argv[4], NULL);
 		_exit(127);
 	}
 	return pid < 0 || waitpid(pid, &status, 0) < 0 || status;

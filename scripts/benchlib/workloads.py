@@ -126,7 +126,7 @@ def _best_effort() -> Workload:
 
 
 def _overload() -> Workload:
-    case = Case("overload", duration=30, warmup=5, groups=tuple(
+    case = Case("overload", duration=60, warmup=5, groups=tuple(
         Group(f"stream{weight}", 10, disk_share=1.5 * weight / 40, deadline=1, late_after=1)
         for weight in (3, 1)))
 
