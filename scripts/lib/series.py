@@ -22,7 +22,10 @@ def _name_in(line: str) -> str:
 def names() -> list[str]:
     """The patches in order. Each is known to exist."""
     found: list[str] = []
-    for number, line in enumerate(read_lines(SERIES), 1):
+    lines = read_lines(SERIES)
+    if not lines:
+        raise Failure(f"{SERIES} is empty; its first line should name the base")
+    for number, line in enumerate(lines, 1):
         name = _name_in(line)
         if not name:
             continue

@@ -48,6 +48,8 @@ cp series good.series
 check "series may have a byte-order mark and CRLF" scripts/apply-series
 echo alpha/none.patch >>series
 refused "a missing patch is named" "alpha/none.patch does not exist" scripts/apply-series
+: >series
+refused "so is an emptied series" "series is empty" scripts/apply-series
 cp good.series series
 
 toy_kernel "$TAP_TMP/linux-6.12.2" 2 1
