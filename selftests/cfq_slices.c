@@ -21,7 +21,7 @@ int main(void)
 		/* Each slice starts with a seek, which costs a short one relatively more. */
 		expect_between(share_ratio(0, 7), 3.8, 6, "queue %u: 180 ms against 40", depth);
 		expect_between(share_ratio(2, 4), 1.25, 1.6, "queue %u: 140 ms against 100", depth);
-		expect_near(share_ratio(4, 4), 1, 10, "queue %u: equal levels, equal shares", depth);
+		expect_near(share_ratio(4, 4), 1, 10, "queue %u: equal levels share", depth);
 		expect_between(worst_ms(&pair[0]), 90, 140, "queue %u: a turn is 100 ms", depth);
 
 		nullb_set(&disk, "iosched/slice_sync", "300");
