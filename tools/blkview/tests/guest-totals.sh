@@ -80,7 +80,8 @@ written() { awk '{ print $7 * 512 }' /sys/block/fua/stat; }
 before=$(written)
 run blkview record -f text -s ids fua -- dd if=/dev/zero of=/fua/new bs=1M count=1 conv=fsync
 # The action of a synchronous write that is queued, with bit 8 for the id
-contains "a trace can have cgroup ids" "$(od -A n -v -t x4 -w4 ids.blktrace.0)" " 001a0101"
+is "a trace can have cgroup ids" \
+	"$(od -A n -v -t x1 ids.blktrace.0 | tr -d '\n' | grep -c ' 01 01 1a 00')" 1
 is "then the bytes written are those that the disk counts" \
 	"$(echo "$out" | awk '$1 == "completed" { print $5 }')" $(($(written) - before))
 tap_done
