@@ -136,7 +136,7 @@ static void make_parents(char *path)
 static void write_file(char *path)
 {
 	static char bytes[MAX_FILE_BYTES];
-	ssize_t size = fmin(1 + mean_bytes * log_normal(), sizeof(bytes));
+	ssize_t size = fmin(ceil(mean_bytes * log_normal()), sizeof(bytes));
 	int fd = open(path, O_WRONLY | O_CREAT | O_EXCL, 0644);
 
 	if (fd < 0 && errno == ENOENT) {
