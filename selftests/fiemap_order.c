@@ -213,7 +213,8 @@ static struct pass read_tree(const char *type, bool sorted)
 	follow_head(&trace, &pass);
 	trace_free(&trace);
 	ksft_print_msg("%s, %s order: %.2f s, %u reads, %u of them backward\n", type,
-		       sorted ? "FIEMAP" : "readdir", pass.seconds, pass.nr_reads, pass.nr_backward);
+		       sorted ? "FIEMAP" : "readdir", pass.seconds, pass.nr_reads,
+		       pass.nr_backward);
 	return pass;
 }
 
