@@ -70,7 +70,7 @@ bool dko_btrfs_rotates(const unsigned char uuid[16])
 	char text[37], path[80], *at = text;
 
 	for (int i = 0; i < 16; i++)
-		at += sprintf(at, i == 4 || i == 6 || i == 8 || i == 10 ? "-%02x" : "%02x", uuid[i]);
+		at += sprintf(at, i >= 4 && i <= 10 && i % 2 == 0 ? "-%02x" : "%02x", uuid[i]);
 	snprintf(path, sizeof(path), "/sys/fs/btrfs/%s/devices", text);
 	return any_rotates(path) != 0;
 }

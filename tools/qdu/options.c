@@ -177,7 +177,8 @@ static void add_root(const char *path)
 	size_t length = strlen(path), count = options.root_count;
 
 	if (!(count & (count + 1)))
-		options.roots = cli_must(reallocarray(options.roots, 2 * count + 1, sizeof(char *)));
+		options.roots = cli_must(reallocarray(options.roots, 2 * count + 1,
+						      sizeof(char *)));
 	/* du keeps one closing slash. */
 	while (length > 2 && path[length - 1] == '/' && path[length - 2] == '/')
 		length--;

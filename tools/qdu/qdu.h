@@ -70,6 +70,6 @@ static inline uint64_t amount_add(uint64_t a, uint64_t b)
 
 /* report.c: prints and frees a root's tree, and returns its total */
 uint64_t report_tree(struct node *root);
-void report_line(uint64_t amount, const char *path);
+void report_line(uint64_t amount, const char *name);
 
 #endif

@@ -182,8 +182,8 @@ static void parse_types(struct term *term, const char *name)
 		const char *letter = *at ? strchr(letters, *at) : NULL;
 
 		if (!letter || (at[1] && at[1] != ','))
-			cli_fail(term->text, "%s takes f, d, l, b, c, p or s, or several with commas",
-				 name);
+			cli_fail(term->text,
+				 "%s takes f, d, l, b, c, p or s, or several with commas", name);
 		term->number |= 1U << types[letter - letters];
 		if (!at[1])
 			return;
@@ -332,7 +332,7 @@ static const struct primary *find_primary(const char *name)
 			return &primaries[i];
 
 	if (*name != '-')
-		cli_warn(name, "paths come before the expression; is a pattern missing its quotes?");
+		cli_warn(name, "paths come before the expression; does a pattern need quotes?");
 	else if (name[1] == '-')
 		cli_warn(name, "options come before the paths");
 	else if (!strncmp(name, "-exec", strlen("-exec")) || !strcmp(name, "-delete"))

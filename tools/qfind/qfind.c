@@ -108,7 +108,9 @@ static void parse_options(int argc, char **argv, struct diskorder_options *optio
 
 int main(int argc, char **argv)
 {
-	struct diskorder_options options = { .visit = visit, .read = print_in_turn, .error = report };
+	struct diskorder_options options = {
+		.visit = visit, .read = print_in_turn, .error = report,
+	};
 	struct diskorder *walk;
 	int paths_end;
 

@@ -99,7 +99,8 @@ static bool path_fits_ustar(const char *path)
 
 static bool owner_fits_ustar(la_int64_t id, const char *name)
 {
-	return id <= USTAR_MAX_ID && (!name || (strlen(name) <= USTAR_OWNER_NAME && is_ascii(name)));
+	return id <= USTAR_MAX_ID &&
+	       (!name || (strlen(name) <= USTAR_OWNER_NAME && is_ascii(name)));
 }
 
 static bool header_is_plain(const struct member *member)
@@ -170,8 +171,8 @@ static void report_short_read(const struct copy *copy, ssize_t result)
 	const char *path = diskorder_entry_path(copy->file);
 
 	if (result) {
-		cli_warn(path, "Read error at byte %" PRIu64 ": %s; padding with zeros", copy->offset,
-			 strerror(errnum));
+		cli_warn(path, "Read error at byte %" PRIu64 ": %s; padding with zeros",
+			 copy->offset, strerror(errnum));
 		read_failed();
 	} else {
 		cli_warn(path, "File shrank by %" PRIu64 " bytes; padding with zeros",
@@ -192,7 +193,8 @@ static void copy_up_to(struct copy *copy, uint64_t end, bool is_hole)
 
 		size = MIN(size, end - copy->offset);
 		if (!is_hole && !copy->broken) {
-			ssize_t length = diskorder_entry_pread(copy->file, bytes, size, copy->offset);
+			ssize_t length = diskorder_entry_pread(copy->file, bytes, size,
+							       copy->offset);
 
 			copy->broken = length <= 0;
 			if (copy->broken)
@@ -213,13 +215,16 @@ static bool has_changed(int fd, const struct stat *before)
 	struct stat after;
 
 	return !fstat(fd, &after) &&
-	       (after.st_size != before->st_size || after.st_ctim.tv_sec != before->st_ctim.tv_sec ||
+	       (after.st_size != before->st_size ||
+		after.st_ctim.tv_sec != before->st_ctim.tv_sec ||
 		after.st_ctim.tv_nsec != before->st_ctim.tv_nsec);
 }
 
 static void copy_data(const struct member *member, bool sparse)
 {
-	struct copy copy = { .file = member->file, .size = member->stat->st_size, .sparse = sparse };
+	struct copy copy = {
+		.file = member->file, .size = member->stat->st_size, .sparse = sparse,
+	};
 	la_int64_t start, length;
 
 	archive_entry_sparse_reset(header);
@@ -276,7 +281,7 @@ void member_write(const struct member *member)
 	must(result == ARCHIVE_WARN ? 0 : result);
 	if (options.verbose && !member->repeated)
 		list(member->name);
-	if (member->file && !first)
+	if (member->file && !first && stat->st_size)
 		copy_data(member, sparse);
 	must(archive_write_finish_entry(archive));
 	if (linked && !first)

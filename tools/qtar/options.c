@@ -204,7 +204,8 @@ static void choose_compressor_by_suffix(void)
 
 	for (size_t i = 0; suffix && i < ARRAY_SIZE(compressors); i++)
 		for (size_t j = 0; j < ARRAY_SIZE(compressors[i].suffixes); j++)
-			if (compressors[i].suffixes[j] && !strcmp(suffix, compressors[i].suffixes[j]))
+			if (compressors[i].suffixes[j] &&
+			    !strcmp(suffix, compressors[i].suffixes[j]))
 				options.compressor = compressors[i].program;
 }
 

@@ -107,12 +107,12 @@ static void visit_special(struct diskorder_entry *entry)
 		return;
 	}
 	if (S_ISLNK(member.stat->st_mode)) {
-		ssize_t length = readlinkat(diskorder_entry_dirfd(entry), diskorder_entry_name(entry),
-					    target, PATH_MAX);
+		ssize_t length = readlinkat(diskorder_entry_dirfd(entry),
+					    diskorder_entry_name(entry), target, PATH_MAX);
 
 		if (length < 0) {
-			report(NULL, entry, errno == EINVAL ? DISKORDER_REPLACED : DISKORDER_CANNOT_LIST,
-			       errno);
+			report(NULL, entry,
+			       errno == EINVAL ? DISKORDER_REPLACED : DISKORDER_CANNOT_LIST, errno);
 			return;
 		}
 		target[length] = '\0';

@@ -88,8 +88,9 @@ static void sweep(int fd, const struct range *ranges, size_t count, unsigned int
 		for (uint64_t at = ranges[i].start; at < ranges[i].end; at += MAX_READ) {
 			uint64_t size = MIN(ranges[i].end - at, MAX_READ);
 			struct iocb request = {
-				.aio_data = size, .aio_lio_opcode = IOCB_CMD_PREAD, .aio_fildes = fd,
-				.aio_buf = (uintptr_t)bytes, .aio_nbytes = size, .aio_offset = at,
+				.aio_lio_opcode = IOCB_CMD_PREAD, .aio_fildes = fd,
+				.aio_buf = (uintptr_t)bytes, .aio_nbytes = size,
+				.aio_offset = at, .aio_data = size,
 			};
 
 			if (syscall(SYS_io_submit, context, 1, (struct iocb *[]){ &request }) != 1)

@@ -93,8 +93,10 @@ static enum diskorder_action read_file(void *context, struct diskorder_entry *en
 	(void)context;
 	while ((length = diskorder_entry_pread(entry, bytes, sizeof(bytes), total)) > 0)
 		total += length;
-	printf("read %" PRIu64 " %ju %" PRIu64 " %" PRIu64 " ", address_of(diskorder_entry_fd(entry)),
-	       (uintmax_t)diskorder_entry_stat(entry)->st_ino, total, diskorder_waiting_files(walk));
+	printf("read %" PRIu64 " %ju %" PRIu64 " %" PRIu64 " ",
+	       address_of(diskorder_entry_fd(entry)),
+	       (uintmax_t)diskorder_entry_stat(entry)->st_ino, total,
+	       diskorder_waiting_files(walk));
 	return end_line("read", entry);
 }
 
