@@ -2,6 +2,8 @@
 /* Reserved writers keep their rate beside a bulk copy, and while a large file is deleted. */
 #define _GNU_SOURCE
 #include <fcntl.h>
+#include <linux/fs.h>
+#include <sys/ioctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -79,7 +81,8 @@ static void make_fragmented_file(void)
 	for (off_t i = 0; i < NR_FRAGMENTS; i++)
 		if (fallocate(fd, 0, i * (off_t)(128 * KIB), 64 * KIB))
 			exit_failed("cannot fragment %s: %m", doomed.path);
-	if (syncfs(fd) || close(fd))
+	/* Freezing empties the journal, which holds on to the buffers. */
+	if (ioctl(fd, FIFREEZE, 0) || ioctl(fd, FITHAW, 0) || close(fd))
 		exit_failed("cannot write %s: %m", doomed.path);
 	/* The deletion has to read the extent tree, inside its transaction. */
 	fd = open(stack.top, O_RDONLY);
