@@ -76,7 +76,8 @@ def _new_kernel_files() -> str:
     objects = [f"{name[:-2]}.o" for name in new if name.endswith(".c")]
     # The compiler says its warnings only once, unless they stop it. Sparse runs every time.
     build.make("W=1", "prepare")
-    output = diagnostics(build.make("W=1", "C=2", "KCFLAGS=-Werror", *objects))
+    # Sparse cannot see guard() let go of a lock, so that is left to the debug guest's lockdep.
+    output = diagnostics(build.make("W=1", "C=2", "CF=-Wno-context", "KCFLAGS=-Werror", *objects))
     # Sparse also has things to say about the kernel's own headers.
     return "\n".join(line for line in output.splitlines()
                      if any(f"{name}:" in line and "note: in included file" not in line
