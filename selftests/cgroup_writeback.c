@@ -78,7 +78,6 @@ int main(void)
 	test_writeback((struct stack){ .name = "a disk", .fs = "ext4" });
 	test_writeback((struct stack){ .name = "a disk", .fs = "xfs" });
 	test_writeback((struct stack){ .name = "a disk", .fs = "btrfs" });
-	test_writeback((struct stack){ .name = "dm-crypt", .fs = "ext4",
-				       .layers = { STACK_CRYPT } });
+	test_writeback((struct stack){ .name = "crypt", .fs = "ext4", .layers = { STACK_CRYPT } });
 	expect_finish();
 }
