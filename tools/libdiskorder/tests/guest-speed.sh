@@ -25,19 +25,25 @@ takes() {
 
 new_disk disk rotational=1 profile=desktop hw_queue_depth=1
 echo mq-deadline >/sys/block/disk/queue/scheduler
-mke2fs -q -t ext4 -b 4096 -E nodiscard,lazy_itable_init=1,lazy_journal_init=1 /dev/disk 40G
+seed=00000000-0000-4000-8000-000000000001
+mke2fs -q -t ext4 -b 4096 -E nodiscard,lazy_itable_init=1,lazy_journal_init=1,hash_seed=$seed \
+	/dev/disk 40G
 mount -o noatime,noinit_itable,no_prefetch_block_bitmaps /dev/disk /mnt || bail_out "no ext4"
 cd /mnt || exit 1
 diskorder-tree create . 600 18432
 diskorder-tree age . 600 18432
 
 takes 25 "cold, qtar is four times as fast as tar" "$(cold qtar c tree)" "$(cold tar c tree)"
-# Loading libarchive would show in so small a tree, so it is named three times.
-takes 110 "warm, it is within a tenth" "$(microseconds qtar c tree tree tree)" \
-	"$(microseconds tar c --hard-dereference tree tree tree)"
+# Loading libarchive would show in so small a tree, so it is named eight times.
+set -- tree tree tree tree tree tree tree tree
+takes 110 "warm, it is within a tenth" "$(microseconds qtar c "$@")" \
+	"$(microseconds tar c --hard-dereference "$@")"
 takes 110 "so is qdu" "$(microseconds qdu tree)" "$(microseconds du tree)"
 takes 110 "and qfind" "$(microseconds qfind tree)" "$(microseconds find tree)"
-takes 100 "cold, qdu is no slower than du" "$(cold qdu tree)" "$(cold du tree)"
+# With few directories, one turn of the platter would decide.
+mkdir names
+diskorder-tree create names 5000 0
+takes 100 "cold, qdu is no slower than du" "$(cold qdu names)" "$(cold du names)"
 
 cd / && umount /mnt
 mkfs.btrfs -qfK -b 1G /dev/disk >/dev/null 2>&1
