@@ -67,7 +67,8 @@ static void check_churn(void)
 		struct trace trace;
 		int found;
 
-		trace_start_with(&trace, fs.disk.path, &(struct blk_user_trace_setup){ .buf_nr = 2 });
+		trace_start_with(&trace, fs.disk.path,
+				 &(struct blk_user_trace_setup){ .buf_nr = 2 });
 		usleep(10000);
 		trace_stop(&trace);
 		found = rig_count_pairs(&trace, pid);

@@ -20,10 +20,10 @@ PASSED = WORK / "lint-passed"
 # Patches carry no sign-off, and adding a file need not mean a change to MAINTAINERS.
 CHECKPATCH = ["scripts/checkpatch.pl", "--strict", "--quiet", "--show-types", "--no-signoff",
               "--showfile", "--ignore=FILE_PATH_CHANGES"]
-# The selftests are user space, and lack the kernel's macros and functions. The last three rules
-# misread for_each macros, the harness's SKIP(), and plain words in messages.
+# The selftests are user space, and lack the kernel's macros and functions. The last four rules
+# misread for_each macros, the harness's SKIP(), plain words in messages, and joined strings.
 NOT_FOR_SELFTESTS = ("--ignore=PREFER_DEFINED_ATTRIBUTE_MACRO,BIT_MACRO,STRCPY,CAMELCASE,"
-                     "MACRO_ARG_REUSE,MACRO_WITH_FLOW_CONTROL,EMBEDDED_FUNCTION_NAME")
+                     "MACRO_ARG_REUSE,MACRO_WITH_FLOW_CONTROL,EMBEDDED_FUNCTION_NAME,COMPLEX_MACRO")
 
 
 def _complaints(command: list[str], folder: Path = TOP) -> str:

@@ -34,7 +34,7 @@ struct trace {
 };
 
 #define trace_for_each(event, trace)					\
-	for (const struct trace_event *event = (trace)->events;		\
+	for (const struct trace_event *(event) = (trace)->events;	\
 	     (event) < (trace)->events + (trace)->nr_events; (event)++)
 
 /* @device is a path in /dev. */
