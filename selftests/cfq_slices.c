@@ -9,7 +9,8 @@ static double share_ratio(int first_level, int second_level)
 {
 	pair[0] = in_first_zone(in_class(greedy_readers(1), LOAD_BE, first_level), 0);
 	pair[1] = in_first_zone(in_class(greedy_readers(1), LOAD_BE, second_level), 1);
-	run_jobs(&disk, pair, 2, 0, 5);
+	/* A new process counts as seeky, and has no slice, for its first requests. */
+	run_jobs(&disk, pair, 2, 1, 5);
 	return mib_per_s(&pair[0], 1) / mib_per_s(&pair[1], 1);
 }
 
