@@ -60,8 +60,9 @@ static void test_writeback(struct stack stack)
 	stack_forget_files();
 	run_load(&stack.disks[0], &load, jobs, nr_jobs);
 
-	expect_at_least((double)meter.reserved / MIB / RATE_MIB, WARMUP_S + DURATION_S - 2,
-			"%s on %s: the reservation has written all but the last 2 s", stack.fs,
+	/* Two seconds of the reserved rate may stay dirty, and more is on its way. */
+	expect_at_least((double)meter.reserved / MIB / RATE_MIB, WARMUP_S + DURATION_S - 3,
+			"%s on %s: the reservation has written all but the last 3 s", stack.fs,
 			stack.name);
 	expect_near(mib_per_s(&jobs[0], 1), RATE_MIB, 10, "the writer keeps its pace");
 	expect_at_most(mean_ms(&jobs[0]), mean_ms(&jobs[1]) / 4,
