@@ -23,8 +23,8 @@
 #define run(...)	run_or_exit(ARGV(__VA_ARGS__))
 
 #define AES_KEY		"000102030405060708090a0b0c0d0e0f"
-/* More than dm-crypt has buffers for, yet soon filled. */
-#define DIRTY_RATIO	"4"
+/* 36 MiB: soon filled, and btrfs checksums it without keeping a lone CPU for long. */
+#define DIRTY_BYTES	"37748736"
 
 enum undo_kind { UNMOUNT, REMOVE_DM, STOP_MD, CLOSE_LOOP, RESTORE_SYSCTL };
 
@@ -102,7 +102,7 @@ static void undo_at_exit(void)
 	undo_all();
 }
 
-/* Setting the ratio clears dirty_bytes, so restore whichever is in force. */
+/* Setting dirty_bytes clears the ratio, so restore whichever is in force. */
 static void lower_dirty_limit(void)
 {
 	const char *path = "/proc/sys/vm/dirty_bytes";
@@ -111,7 +111,7 @@ static void lower_dirty_limit(void)
 	if (!strcmp(attr_read(path, value, sizeof(value)), "0"))
 		path = "/proc/sys/vm/dirty_ratio";
 	attr_read(path, remember(RESTORE_SYSCTL, path)->value, sizeof(value));
-	attr_write("/proc/sys/vm/dirty_ratio", DIRTY_RATIO);
+	attr_write("/proc/sys/vm/dirty_bytes", DIRTY_BYTES);
 }
 
 static void mount_new(struct stack *stack, const char *fs)
