@@ -19,7 +19,10 @@
 #define NR_FRAGMENTS	3000
 #define SECONDS		6
 
-static struct stack stack = { .name = "a disk", .layers = { STACK_PARTITION }, .fs = "ext4" };
+/* The journal of a 16 GiB file system. In a tiny one, queued writeback holds all credits. */
+static struct stack stack = {
+	.name = "a disk", .layers = { STACK_PARTITION }, .fs = "ext4", .journal = "size=128",
+};
 static struct stack_file files[NR_RECORDERS], doomed;
 static struct load_job jobs[NR_RECORDERS + STACK_MAX_RIVALS];
 static pid_t deleter;
@@ -50,12 +53,26 @@ static bool keep_up(size_t nr_jobs, void (*at_start)(void *arg))
 	return all_on_time(jobs, NR_RECORDERS);
 }
 
-static bool keep_up_beside_copy(enum load_class ioclass)
+static double furthest_behind_ms(void)
 {
-	bool kept = keep_up(set_up(ioclass, true), NULL);
+	double worst = 0;
 
+	for (int i = 0; i < NR_RECORDERS; i++)
+		worst = fmax(worst, worst_ms(&jobs[i]));
+	return worst;
+}
+
+static void test_copy(void)
+{
+	double reserved;
+
+	expect(keep_up(set_up(LOAD_BW, true), NULL), "recorders keep their rate beside a copy");
+	reserved = furthest_behind_ms();
 	stack_destroy(&stack);
-	return kept;
+
+	keep_up(set_up(LOAD_BE, true), NULL);
+	expect_at_least(furthest_behind_ms() / reserved, 2, "unreserved, they fall further behind");
+	stack_destroy(&stack);
 }
 
 static uint64_t reserved_bytes(void)
@@ -105,15 +122,14 @@ static void test_deletion(void)
 	make_fragmented_file();
 	kept = keep_up(nr_jobs, start_deleting);
 	waitpid(deleter, NULL, 0);
-	expect(kept && access(doomed.path, F_OK), "and while a fragmented file is deleted");
+	expect(kept && access(doomed.path, F_OK), "they keep it while a fragmented file is deleted");
 	stack_destroy(&stack);
 }
 
 int main(void)
 {
 	ksft_print_header();
-	expect(!keep_up_beside_copy(LOAD_BE), "best-effort recorders fall behind beside a copy");
-	expect(keep_up_beside_copy(LOAD_BW), "reserved ones keep their rate");
+	test_copy();
 	test_deletion();
 	test_flusher();
 	expect_finish();

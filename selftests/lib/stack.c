@@ -117,7 +117,8 @@ static void lower_dirty_limit(void)
 static void mount_new(struct stack *stack, const char *fs)
 {
 	if (!strcmp(fs, "ext4"))
-		run("mke2fs", "-qF", "-t", "ext4", "-b", "4096", "-N", "256", "-J", "size=4", "-E",
+		run("mke2fs", "-qF", "-t", "ext4", "-b", "4096", "-N", "256",
+		    "-J", stack->journal ?: "size=4", "-E",
 		    "nodiscard,lazy_itable_init=0,lazy_journal_init=1", stack->top);
 	else if (!strcmp(fs, "xfs"))
 		run("mkfs.xfs", "-qfK", stack->top);

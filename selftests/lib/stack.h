@@ -29,6 +29,7 @@ struct stack {
 	const char *name;			/* for messages */
 	enum stack_layer layers[STACK_MAX_LAYERS];	/* from the bottom up */
 	const char *fs;				/* "ext4", "xfs", "btrfs" or NULL */
+	const char *journal;			/* for ext4's -J; default: the smallest */
 
 	/* Set by stack_create() */
 	struct nullb disks[2];
