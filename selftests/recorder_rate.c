@@ -23,6 +23,7 @@
 static struct stack stack = {
 	.name = "a disk", .layers = { STACK_PARTITION }, .fs = "ext4", .journal = "size=128",
 };
+
 static struct stack_file files[NR_RECORDERS], doomed;
 static struct load_job jobs[NR_RECORDERS + STACK_MAX_RIVALS];
 static pid_t deleter;
@@ -122,7 +123,7 @@ static void test_deletion(void)
 	make_fragmented_file();
 	kept = keep_up(nr_jobs, start_deleting);
 	waitpid(deleter, NULL, 0);
-	expect(kept && access(doomed.path, F_OK), "they keep it while a fragmented file is deleted");
+	expect(kept && access(doomed.path, F_OK), "also while a fragmented file is deleted");
 	stack_destroy(&stack);
 }
 
