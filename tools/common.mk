@@ -13,7 +13,8 @@
 #
 # Generated headers go in $(OBJ), which is on the include path.
 #
-# Users may set O, PREFIX, DESTDIR, CC, CFLAGS, CPPFLAGS, LDFLAGS, SANITIZE=1 and V=1.
+# Users may set O, PREFIX, DESTDIR, the *DIR below, CC, CFLAGS, CPPFLAGS, LDFLAGS, SANITIZE=1
+# and V=1.
 
 TOOLS := $(abspath $(dir $(lastword $(MAKEFILE_LIST))))
 FOLDER := $(notdir $(CURDIR))
@@ -22,7 +23,11 @@ OBJ := $(O)/obj/$(FOLDER)
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(PREFIX)/share/man
+UNITDIR ?= $(PREFIX)/lib/systemd/system
 CFLAGS ?= -O2 -g
 
 ifeq ($(SANITIZE),1)

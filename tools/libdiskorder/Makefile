@@ -18,8 +18,6 @@ diskorder-time_SRCS := bench/time.c
 
 include ../common.mk
 
-LIBDIR ?= $(PREFIX)/lib
-INCLUDEDIR ?= $(PREFIX)/include
 SHARED := $(OBJ)/libdiskorder.so.$(VERSION)
 STATIC := $(OBJ)/libdiskorder.a
 
