@@ -14,6 +14,7 @@ from .common import TOP, Failure
 # Busybox's own sh, env and timeout run an applet even when PATH holds a program
 # of that name, so a test of our ionice would test busybox's.
 BASE_PROGRAMS = ("dash", "env", "timeout")
+MODULE = "/lib/cfq.ko"
 
 ETC = {
     "passwd": "root:x:0:0::/root:/bin/sh\nnobody:x:65534:65534::/:/bin/sh\n",
@@ -32,6 +33,11 @@ def find_program(name: str) -> Path:
     if not path:
         raise Failure(f"program {name} is not installed; `make deps` installs what is needed")
     return Path(path)
+
+
+def module_of(kernel: Path) -> Path:
+    """Where a kernel keeps cfq, if that is a module."""
+    return kernel.with_name(f"{kernel.name}.ko")
 
 
 def _is_elf(path: Path) -> bool:
@@ -107,6 +113,11 @@ class Initramfs:
         source = find_program(program)
         self.add(source, f"/usr/bin/{source.name}")
         self._link(f"/bin/{source.name}", f"/usr/bin/{source.name}")
+
+    def add_module(self, kernel: Path) -> None:
+        """Give /init the kernel's cfq module to load, unless it has been given one."""
+        if module_of(kernel).exists() and PurePosixPath(MODULE) not in self._entries:
+            self.add(module_of(kernel), MODULE)
 
     def write(self, path: Path) -> None:
         """Write an uncompressed cpio archive: an emulated CPU unpacks slowly."""

@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 from .common import JOBS, TOP, WORK, Failure, digest, read_lines, replace_file, say
+from .initramfs import module_of
 from .tree import TREE
 
 GUEST = ("features", "guest")
@@ -111,8 +112,11 @@ def build_kernel(debug: bool) -> Path:
     first = not (build.folder / "vmlinux").exists()
     say("Building the kernel" + (" (the first time, about 1,500 files)" if first else ""))
     build.configure()
-    print(re.sub(r"^Kernel: .*\n", "", diagnostics(build.make("bzImage")), flags=re.M),
-          end="", file=sys.stderr)
+    modular = build.wanted["CONFIG_MQ_IOSCHED_CFQ"] == "m"
+    output = build.make("bzImage", "modules") if modular else build.make("bzImage")
+    print(re.sub(r"^Kernel: .*\n", "", diagnostics(output), flags=re.M), end="", file=sys.stderr)
     image = WORK / f"bzImage{suffix}"
     replace_file(image, (build.folder / "arch/x86/boot/bzImage").read_bytes())
+    if modular:
+        replace_file(module_of(image), (build.folder / "block/cfq.ko").read_bytes())
     return image

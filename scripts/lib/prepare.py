@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 from .common import BUILD, JOBS, TOP, replace_file, say
+from .initramfs import module_of
 from .kbuild import build_kernel
 from .tree import patched_tree
 
@@ -24,9 +25,14 @@ def kernel() -> Path:
     if named := os.environ.get("CFQ_BW_KERNEL"):
         say(f"Using the kernel {named}")
         return Path(named).expanduser().resolve()
+    return built_kernel(is_debug())
+
+
+def built_kernel(debug: bool) -> Path:
     with patched_tree():
-        image = build_kernel(is_debug())
-        replace_file(BUILD / image.name, image.read_bytes())
+        image = build_kernel(debug)
+        for path in filter(Path.exists, (image, module_of(image))):
+            replace_file(BUILD / path.name, path.read_bytes())
     return BUILD / image.name
 
 
