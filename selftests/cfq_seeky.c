@@ -20,9 +20,12 @@ static void test_mixed(unsigned int depth)
 {
 	struct load_job jobs[] = { greedy_readers(4), seeky_readers(2) };
 
-	run_jobs(&disk, jobs, 2, 1, 5);
-	expect(mib_per_s(jobs, 1) > 40 && jobs[1].result.calls > 5 * 8 && worst_ms(&jobs[1]) < 1000,
-	       "queue %u: sequential and seeky readers both get on", depth);
+	/* New processes start in the sweep, which then sits out up to three rounds for them. */
+	run_jobs(&disk, jobs, 2, 3, 5);
+	expect_at_least(mib_per_s(jobs, 1), 40, "queue %u: sequential readers get on", depth);
+	expect_at_least((double)jobs[1].result.calls / 5, 8, "queue %u: so do seeky ones", depth);
+	/* A round is 420 ms. The sweep overruns its slices, and now and then pays with a turn. */
+	expect_at_most(worst_ms(&jobs[1]), 1000, "queue %u: who wait two rounds at most", depth);
 }
 
 int main(void)
