@@ -85,6 +85,17 @@ static void configure(const struct nullb *disk, const char *attr, const char *va
 	attr_write(path, value);
 }
 
+void nullb_set_quirks(const struct nullb *disk, const char *quirks)
+{
+	char name[32], value[32];
+	int length;
+
+	for (; sscanf(quirks, " %31[^= ]=%31s %n", name, value, &length) == 2; quirks += length)
+		configure(disk, name, value);
+	if (*quirks)
+		exit_failed("\"%s\" is not NAME=VALUE", quirks);
+}
+
 static void configure_timing(const struct nullb *disk, const struct nullb_config *config)
 {
 	switch (config->profile) {
@@ -142,6 +153,8 @@ void nullb_create(struct nullb *disk, const struct nullb_config *config)
 	configure(disk, "memory_backed", config->stored ? "1" : "0");
 	configure(disk, "discard", config->stored ? "1" : "0");
 	configure_timing(disk, config);
+	if (config->quirks)
+		nullb_set_quirks(disk, config->quirks);
 	configure(disk, "power", "1");
 
 	if (access(disk->path, F_OK))

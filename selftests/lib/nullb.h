@@ -21,6 +21,11 @@ enum nullb_profile {
 	NULLB_INSTANT,	/* not rotational, takes no time, 250 GiB */
 };
 
+/* Every quirk of Documentation/block/null_blk.rst, as on a drive that has seen some use. */
+#define NULLB_ALL_QUIRKS \
+	"seed=1 track_skew_us=370 cylinder_skew_us=910 uneven_zones=60 remap_ppm=2000 " \
+	"spindle_ppm=-3000 drift_ppm=200 drift_period_s=300 noise_us=50 retry_ppm=2000"
+
 /* All zero is a desktop disk that takes one command at a time. */
 struct nullb_config {
 	enum nullb_profile profile;
@@ -29,6 +34,7 @@ struct nullb_config {
 	bool write_through;		/* turn a rotating disk's write cache off */
 	const char *scheduler;		/* NULL leaves the kernel's choice */
 	unsigned int nr_requests;	/* 0 leaves the scheduler's choice */
+	const char *quirks;		/* for nullb_set_quirks(), or NULL */
 };
 
 struct nullb {
@@ -39,6 +45,9 @@ struct nullb {
 
 void nullb_create(struct nullb *disk, const struct nullb_config *config);
 void nullb_destroy(struct nullb *disk);
+
+/* Writes "NAME=VALUE NAME=VALUE..." to a rotating disk's files in configfs, in that order. */
+void nullb_set_quirks(const struct nullb *disk, const char *quirks);
 
 /* "desktop", "server", "ssd" or "instant" */
 const char *nullb_profile_name(enum nullb_profile profile);
@@ -62,7 +71,8 @@ uint64_t nullb_get_u64(const struct nullb *disk, const char *attr);
 
 /*
  * A rotating disk's own counters since it was made: commands, cache_hits,
- * seeks, seek_cylinders, busy_ns, flushes, dirty_bytes, max_wait_ns.
+ * seeks, seek_cylinders, busy_ns, flushes, dirty_bytes, max_wait_ns, remaps,
+ * retries.
  */
 uint64_t nullb_counter(const struct nullb *disk, const char *name);
 
