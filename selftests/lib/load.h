@@ -66,6 +66,7 @@ struct load_job {
 	bool write;
 	bool direct;
 	bool random;
+	unsigned int places;	/* random calls go to this many, the same in every job and run */
 	size_t size;		/* of one call; default 4 KiB */
 
 	/*

@@ -72,6 +72,11 @@ static off_t next_offset(struct load_worker *w)
 {
 	__u64 block = w->job->random ? load_random(&w->random_state) : w->next_block++;
 
+	if (w->job->places) {
+		__u64 place = block % w->job->places;
+
+		block = load_random(&place);
+	}
 	return (off_t)(w->start + block % w->nr_blocks * w->size);
 }
 
