@@ -88,7 +88,8 @@ $(foreach name,$(PROGRAMS) $(TEST_PROGRAMS),$(eval $(call program_rule,$(name)))
 $(SCRIPTS:%=$(O)/bin/%): $(O)/bin/%: %
 	$(Q)install -D -m 755 $< $@
 
-install: $(COMMANDS)
+# The archive too, or under -j the folders that use it would each build it at once.
+install: $(COMMANDS) | archive
 	$(if $^,install -D -m 755 -t "$(DESTDIR)$(BINDIR)" $^,@:)
 	$(foreach page,$(MANPAGES),install -D -m 644 $(page) "$(call man_path,$(page))" &&) :
 
