@@ -10,6 +10,9 @@ make bench      the benchmarks; ARGS='...' goes to scripts/bench
 make kernel     only build the guest's kernel
 make tools      only build the programs, into build/tools/bin
 make install    install the programs; honours PREFIX and DESTDIR, as does uninstall
+make deb        Debian packages of the programs, in build/deb
+make kernel-deb a Debian package of the kernel, from the running one's config or CONFIG=FILE
+make check-series  that the series applies and builds everywhere; ONLY='PART...' picks some
 make deps       install all Debian packages that any target needs
 make clean      remove build/; kernel trees stay in ~/.cache/cfq-bw
 
@@ -19,7 +22,7 @@ endef
 
 DEPS := scripts/install-deps kernel tools
 
-.PHONY: help demo shell test lint bench kernel tools install uninstall deps clean
+.PHONY: help demo shell test lint bench kernel tools install uninstall deb kernel-deb check-series deps clean
 .NOTPARALLEL:
 
 help:
@@ -30,7 +33,7 @@ demo shell:
 	@scripts/$@ $(ARGS)
 
 test:
-	@$(DEPS) guest test
+	@$(DEPS) guest test deb
 	@scripts/run-tests $(ONLY)
 
 lint:
@@ -52,8 +55,20 @@ tools:
 install uninstall:
 	@$(MAKE) --no-print-directory -C tools $@
 
+deb:
+	@scripts/install-deps tools deb
+	@scripts/build-deb
+
+kernel-deb:
+	@scripts/install-deps kernel kernel-deb
+	@scripts/kernel-deb $(if $(CONFIG),"$(CONFIG)")
+
+check-series:
+	@scripts/install-deps kernel guest
+	@scripts/check-series $(ONLY)
+
 deps:
-	@$(DEPS) guest test lint bench $(if $(LINUX),,source)
+	@$(DEPS) guest test deb lint bench $(if $(LINUX),,source)
 
 clean:
 	rm -rf build
