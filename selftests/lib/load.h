@@ -88,6 +88,8 @@ struct load_job {
 	enum load_class ioclass;
 	int level;
 	struct load_reservation reserve;
+	__u64 buffer;		/* of a playout buffer at @rate, which fills during @delay_ns */
+	__u64 batch;		/* of that buffer */
 	const char *cgroup;	/* a directory to join */
 	__u64 deadline_ns;	/* for counting late calls only; default: none is late */
 

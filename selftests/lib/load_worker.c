@@ -8,6 +8,7 @@
 #include <limits.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
@@ -16,6 +17,7 @@
 #include <linux/aio_abi.h>
 
 #include "load_worker.h"
+#include "playout_abi.h"
 
 __u64 load_now(void)
 {
@@ -66,6 +68,20 @@ static void join_cgroup(struct load_worker *w)
 	if (fd < 0 || write(fd, "0", 1) != 1)
 		fail(w, "join the cgroup", errno);
 	close(fd);
+}
+
+static void set_playout(struct load_worker *w, int fd)
+{
+	struct playout_args args = {
+		.flags = PLAYOUT_SET | PLAYOUT_MOVE,
+		.rate = w->job->rate,
+		.buffer = w->job->buffer,
+		.batch = w->job->batch,
+		.point = w->start,
+	};
+
+	if (ioctl(fd, PLAYOUT_IOC, &args))
+		fail(w, "set a playout buffer", errno);
 }
 
 static off_t next_offset(struct load_worker *w)
@@ -220,6 +236,9 @@ void load_work(struct load_worker *w, int ready_fd, int go_fd)
 	close(ready_fd);
 	if (read(go_fd, &byte, 1) < 0 || !w->window->begin)
 		_exit(1);
+	/* Only now is it sure to have its reservation. */
+	if (job->buffer)
+		set_playout(w, fd);
 	if (job->depth)
 		run_aio(w, fd, buffer);
 	run_sync(w, fd, buffer);
