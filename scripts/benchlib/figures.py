@@ -43,7 +43,7 @@ class Figure:
 
     title: str
     case: Case
-    compute: Callable[[Cell, View], float]
+    compute: Callable[[Cell, View], float | None]
     target: str = ""
     reached: Callable[[float, View], bool] | None = None
 

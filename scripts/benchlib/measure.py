@@ -6,8 +6,8 @@ from typing import Protocol
 
 from .recipe import Run, Speeds
 from .results import Cell, Store
-from .setups import BARE, CFQ
-from .spec import KIB, MIB, Case, Disk, Group, Protection, Scheduler
+from .setups import BARE, CFQ, CFQ_EDF
+from .spec import KIB, MIB, Case, Disk, Group, MapCase, Protection, Scheduler
 
 # The first reads at random places, for the mean of the zones.
 CALIBRATION = (
@@ -64,6 +64,14 @@ def _with_streams(groups: tuple[Group, ...], streams: int) -> tuple[Group, ...]:
     return (replace(first, count=count), replace(second, count=streams - count), *others)
 
 
+def _for_map(run: Run, case: MapCase) -> Run:
+    run = replace(run, disk=replace(run.disk, queue=case.queue or run.disk.queue),
+                  quirks=case.quirks)
+    if run.scheduler.name in (CFQ.name, CFQ_EDF.name):
+        return replace(run, warmup=case.learning, progress=case.progress)
+    return run
+
+
 def _ladder(top: int, floor: int) -> list[int]:
     """Counts to try in one guest, from `top` down, 2% apart and all above `floor`."""
     return list(range(top, floor, -max(1, top // 50)))[:RUNGS]
@@ -98,8 +106,9 @@ class Bench:
         if not case.fixed_duration:
             duration = variation.duration or duration * disk.time_scale
         speeds = speeds_of(self.store, disk)
-        return Run(disk, scheduler, tuple(_sized(group, speeds) for group in case.groups),
-                   case.warmup, duration, variation.seed, case.alone, speeds=speeds)
+        run = Run(disk, scheduler, tuple(_sized(group, speeds) for group in case.groups),
+                  case.warmup, duration, variation.seed, case.alone, speeds=speeds)
+        return _for_map(run, case) if isinstance(case, MapCase) else run
 
     def _first_guess(self, run: Run, case: Case, scheduler: Scheduler) -> int:
         if earlier := self.store.get(run.disk, case, scheduler):

@@ -11,7 +11,7 @@ from pathlib import Path
 from lib.common import BUILD, JOBS, WORK
 
 from .measure import MOST_STREAMS
-from .setups import PEERS, PROFILES, SCHEDULERS
+from .setups import PEERS, PROFILES, SCHEDULERS, UNSORTED
 
 DESCRIPTION = """Measure cfq and its peers, and say which targets cfq reaches.
 
@@ -61,7 +61,7 @@ def parse_arguments() -> argparse.Namespace:
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     option = parser.add_argument
     schedulers = {scheduler.name: [scheduler.name] for scheduler in SCHEDULERS}
-    schedulers["peers"] = [peer.name for peer in PEERS]
+    schedulers["peers"] = [peer.name for peer in (UNSORTED, *PEERS)]
     option("workloads", nargs="*", metavar="WORKLOAD",
            help="a workload, or one of its cases, or a pattern of cases (default: all)")
     option("--list", action="store_true", help="name the workloads and their cases")
@@ -70,7 +70,7 @@ def parse_arguments() -> argparse.Namespace:
     option("-p", "--profile", type=_names({name: [name] for name in PROFILES}), action="extend",
            metavar="NAME,...", help=", ".join(PROFILES) + " (default: all)")
     option("-q", "--queue", type=_queues, action="extend", metavar="N,...",
-           help="the drive's queue (default: 1 and 31 for desktop, else 31)")
+           help="the drive's queue (default: 1 and 31 for desktop, else 31; 1 for map*)")
     option("--disk", type=Path, metavar="DEVICE",
            help="read a real disk, in the running kernel; changes its scheduler meanwhile")
     option("--kernel", type=Path, metavar="BZIMAGE",

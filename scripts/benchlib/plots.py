@@ -4,16 +4,19 @@
 import importlib
 import math
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from lib.common import Failure
 
 from .figures import Figure, View
+from .latency_map import LEARNING
 from .report import Section, number, plot_name
 from .results import Store
-from .setups import CFQ, SCHEDULERS
+from .setups import CFQ, CFQ_NO_MAP, SCHEDULERS, UNSORTED
 
 COLUMNS = 3
+BARS = 9
 PANEL_INCHES = (4.2, 2.9)
 CFQ_COLOURS = ("#0b5cad", "#7db4e8")
 PEER_COLOURS = ("#666666", "#bbbbbb")
@@ -30,7 +33,7 @@ def _panel(axes: Any, figure: Figure, views: list[View]) -> None:
                                 for scheduler in schedulers])
         axes.bar_label(bars, [number(value) for value in values], padding=2, fontsize=6)
     axes.set_yticks(range(len(schedulers)), [scheduler.name for scheduler in schedulers])
-    axes.set_ylim(len(SCHEDULERS) - 0.5, -0.5)
+    axes.set_ylim(max(len(schedulers), BARS) - 0.5, -0.5)
     axes.margins(x=0.15)
     axes.set_xlim(left=0)
     axes.set_xticks([])
@@ -40,16 +43,43 @@ def _panel(axes: Any, figure: Figure, views: list[View]) -> None:
                    fontsize=8, loc="left")
 
 
-def draw(store: Store, sections: Iterable[Section]) -> None:
+def _canvas() -> Any:
     try:
         canvas = importlib.import_module("matplotlib.figure")
     except ImportError:
         raise Failure("the plots need matplotlib (Debian: python3-matplotlib)")
-    importlib.import_module("matplotlib").rcParams["svg.fonttype"] = "none"
+    importlib.import_module("matplotlib").rcParams.update(
+        {"svg.fonttype": "none", "svg.hashsalt": "cfq-bw"})
+    return canvas
+
+
+def draw_learning_curve(view: View, title: str, path: Path) -> None:
+    if not (cell := view.store.get(view.disk, LEARNING, CFQ)):
+        return
+    page = _canvas().Figure(figsize=(7.5, 3.8), layout="constrained")
+    axes = page.add_subplot()
+    axes.plot(*zip(*cell.iops_over_time()), color=CFQ_COLOURS[0], label=CFQ.name)
+    for name, style in (CFQ_NO_MAP.name, "-"), ("mq-deadline", "--"), (UNSORTED.name, ":"):
+        if other := view.store.get(view.disk, LEARNING, view.under(name).scheduler):
+            axes.axhline(other.iops(""), color=PEER_COLOURS[0], linestyle=style, linewidth=1,
+                         label=name)
+    axes.set(xlabel="Seconds since the map was empty", ylabel="IOPS", xlim=(0, LEARNING.learning))
+    axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
+    axes.set_title(f"16 readers of 10,000 places\n{title}", fontsize=10, loc="left")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(loc="lower right", ncols=4, frameon=False)
+    page.savefig(path, metadata={"Date": None})
+
+
+def draw(store: Store, sections: Iterable[Section]) -> None:
+    canvas = _canvas()
     (store.folder / "plots").mkdir(parents=True, exist_ok=True)
 
     for section in sections:
         views = [View(store, disk) for disk in section.disks]
+        if any(LEARNING in workload.cases for workload in section.workloads):
+            draw_learning_curve(views[0], section.title,
+                                store.folder / f"plots/{section.name}-learning-curve.svg")
         for workload in section.workloads:
             figures = [figure for figure in workload.figures
                        if any(figure.value(view.under(scheduler)) is not None

@@ -18,7 +18,7 @@ SOURCES = {
 def build_programs() -> Path:
     """Return a folder that holds them. It is named for their source, so it is never stale."""
     sources = sorted([*HERE.glob("*.[ch]"), *HELPERS.glob("load*"), *HELPERS.glob("attr.*"),
-                      *HELPERS.glob("nullb.*")])
+                      *HELPERS.glob("nullb.*"), HELPERS / "playout_abi.h"])
     folder = WORK / "bench-programs" / digest(*(path.read_bytes() for path in sources))[:16]
     folder.mkdir(parents=True, exist_ok=True)
     for name, helpers in SOURCES.items():

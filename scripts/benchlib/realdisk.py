@@ -8,6 +8,7 @@ import signal
 import stat
 import subprocess
 import time
+from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,6 +23,8 @@ from .spec import Disk
 LOCK = Path("/run/cfq-bw-bench.lock")
 ENDING_SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
 CGROUP_EXIT_SECONDS = 60
+MAP_FILES = ("map_model", "map_places")
+TURN_NS = slice(4, 8)       # in struct cfq_map_model
 
 
 def find_disk(path: Path) -> Path:
@@ -46,20 +49,30 @@ def _cgroup_mount() -> Path | None:
     return next((Path(mount[1]) for mount in mounts if mount[2] == "cgroup2"), None)
 
 
-def _restore(path: Path, value: str) -> None:
+def _restore(path: Path, value: str | bytes) -> None:
     try:
-        path.write_text(value)
+        path.write_bytes(value if isinstance(value, bytes) else value.encode())
     except OSError as error:
-        say(f"could not put {value.strip()!r} back in {path}: {error.strerror}")
+        what = "its contents" if isinstance(value, bytes) else repr(value.strip())
+        say(f"could not put {what} back in {path}: {error.strerror}")
+
+
+def _latency_map(queue: Path) -> dict[Path, bytes]:
+    """What cfq has learned of the disk, in the order in which it takes it back."""
+    model, places = (queue / "iosched" / name for name in MAP_FILES)
+    if not model.exists() or not any(model.read_bytes()[TURN_NS]):
+        return {}
+    slots = array("Q", places.read_bytes())
+    return {model: model.read_bytes(), places: array("Q", filter(None, slots)).tobytes()}
 
 
 @contextmanager
 def _queue_restored(queue: Path) -> Iterator[None]:
     choice = re.search(r"\[(.*)\]", (queue / "scheduler").read_text())
-    saved = {}
+    saved, learned = {}, _latency_map(queue)
     for path in (*sorted(queue.glob("iosched/*")), queue / "nr_requests", queue / "wbt_lat_usec"):
         with suppress(OSError):
-            if path.stat().st_mode & stat.S_IWUSR:
+            if path.stat().st_mode & stat.S_IWUSR and path.name not in MAP_FILES:
                 saved[path] = path.read_text()
     try:
         yield
@@ -70,6 +83,8 @@ def _queue_restored(queue: Path) -> Iterator[None]:
         for path, value in saved.items():
             if path.read_text() != value:
                 _restore(path, value)
+        for path, contents in learned.items():
+            _restore(path, contents)
 
 
 def _device_line(path: Path, device: str) -> str:

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 from .results import Cell, Process
 from .setups import io_cost_qos, io_latency_target_us
-from .spec import Disk, FileGroup, Group, IoClass, Protection, Scheduler
+from .spec import (Disk, FileGroup, Group, IoClass, PlacesGroup, PlayoutGroup, Protection,
+                   Scheduler)
 
 PROTECTED_CGROUP = "cfq-bw-bench-protected"
 OTHERS_CGROUP = "cfq-bw-bench-others"
@@ -34,6 +35,15 @@ put() {
 }
 """
 
+# Runs beside the load, and ends by itself before the load does.
+REPORT_PROGRESS = """for report in $(seq 0 {reports}); do
+    [ "$report" = 0 ] || sleep {seconds}
+    read -r uptime _ </proc/uptime
+    read -r reads _ <"/sys/block/$DISK/stat"
+    read -r map <"$queue/iosched/map_stats"
+    echo "# progress uptime=$uptime reads=$reads $map"
+done &"""
+
 
 @dataclass(frozen=True)
 class Speeds:
@@ -55,6 +65,8 @@ class Run:
     alone: str = ""
     stop_when_late: bool = False
     speeds: Speeds | None = None
+    quirks: tuple[tuple[str, int], ...] = ()
+    progress: int = 0
 
     @property
     def uses_files(self) -> bool:
@@ -88,8 +100,13 @@ def _job_line(run: Run, group: Group, slot: int, slots: int) -> str:
     cgroup = "-"
     if run.uses_cgroups:
         cgroup = "$CGROUPS/" + (PROTECTED_CGROUP if group.reserve else OTHERS_CGROUP)
-    numbers = (slot, slots, group.write, group.direct, group.random, group.size, group.rate,
-               group.depth, _ns(group.delay), _ns(group.late_after), *priority)
+    places = group.places if isinstance(group, PlacesGroup) else 0
+    playout = (0, 0, 0)
+    if isinstance(group, PlayoutGroup) and protection is Protection.RESERVATION:
+        playout = (group.burst, group.buffer, group.batch)
+    numbers = (slot, slots, group.write, group.direct, group.random, places, group.size,
+               group.rate, group.depth, _ns(group.delay), _ns(group.late_after), *priority,
+               *playout)
     file = f"{_file(slot)} {group.fsync}" if isinstance(group, FileGroup) else "- 0"
     return " ".join((group.name, cgroup, *(str(int(number)) for number in numbers), file))
 
@@ -133,6 +150,10 @@ def script(run: Run) -> str:
     settings += [("scheduler", run.scheduler.elevator), *run.scheduler.settings]
     lines = [f'put {shlex.quote(str(value))} "$queue"/{shlex.quote(name)}'
              for name, value in settings]
+    lines += [f'put {value} "/sys/kernel/config/nullb/$DISK/{name}"' for name, value in run.quirks]
+    if run.progress:
+        lines.append(REPORT_PROGRESS.format(reports=int(run.warmup // run.progress),
+                                            seconds=run.progress))
     if run.uses_files:
         lines += _file_lines(run)
     if run.uses_cgroups:
@@ -141,8 +162,9 @@ def script(run: Run) -> str:
                  f"{int(run.stop_when_late)} <<EOF")
     lines += [_job_line(run, *place) for place in _places(run.groups)
               if run.alone in ("", place[0].name)]
-    lines += ["EOF", '[ ! -e "$queue/iosched/bw_stats" ] || '
-              'echo "# disk $(cat "$queue/iosched/bw_stats")"']
+    lines.append("EOF")
+    lines += [f'[ ! -e "$queue/iosched/{name}" ] || echo "# {label} $(cat "$queue/iosched/{name}")"'
+              for label, name in (("disk", "bw_stats"), ("map", "map_stats"))]
     return PROLOGUE + "\n".join(lines) + "\n"
 
 

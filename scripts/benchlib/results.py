@@ -77,6 +77,17 @@ class Cell:
         shares = [process.rate / (process.asked or 1) for process in self.of(prefix)]
         return 100 * min(shares) / max(shares) if max(shares) else 0
 
+    def progress(self) -> list[dict[str, str]]:
+        """The NAME=VALUE pairs of each report that was made while the load ran."""
+        return [dict(word.split("=", 1) for word in line.split()[1:])
+                for line in self.counters if line.startswith("progress ")]
+
+    def iops_over_time(self, span: int = 1) -> list[tuple[float, float]]:
+        """Seconds since the start, and the IOPS over the last `span` reports."""
+        points = [(float(report["uptime"]), int(report["reads"])) for report in self.progress()]
+        return [(end - points[0][0], (reads - before) / (end - start))
+                for (start, before), (end, reads) in zip(points, points[span:])]
+
     def _calls(self, prefix: str) -> int:
         return sum(process.calls + process.unfinished for process in self.of(prefix))
 
@@ -108,7 +119,7 @@ class Store:
         path = self._path(disk, case, scheduler)
         cell.definition = _definition(case, scheduler)
         self._cells[path] = cell
-        if self._trial and scheduler.elevator != "none":
+        if self._trial and scheduler.name != "none":
             path = self.folder / "trial" / path.relative_to(self.folder)
         replace_file(path, json.dumps(asdict(cell)).encode() + b"\n")
 

@@ -57,6 +57,7 @@ static void parse_job(struct load_job *job, char *line, __u64 disk_size)
 	job->write = next_number(&line);
 	job->direct = next_number(&line);
 	job->random = next_number(&line);
+	job->places = next_number(&line);
 	job->size = next_number(&line);
 	job->rate = next_number(&line);
 	job->depth = next_number(&line);
@@ -66,6 +67,9 @@ static void parse_job(struct load_job *job, char *line, __u64 disk_size)
 	job->level = next_number(&line);
 	job->reserve.rate = next_number(&line);
 	job->reserve.deadline_ns = next_number(&line);
+	job->reserve.burst = next_number(&line);
+	job->buffer = next_number(&line);
+	job->batch = next_number(&line);
 	file = next_word(&line);
 	job->fsync = next_number(&line);
 	if (strcmp(file, "-") != 0) {

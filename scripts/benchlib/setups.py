@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The simulated disks, and the schedulers with their settings."""
 
-from .spec import Disk, Protection, Scheduler
+from .spec import Disk, Protection, Scheduler, Variant
 
 # The drive queues with which each profile is run unless others are asked for.
 PROFILES = {"desktop": (1, 31), "server": (31,), "ssd": (31,)}
@@ -34,7 +34,10 @@ PEERS = (
     Scheduler("io.latency", "mq-deadline", Protection.IO_LATENCY, _DEEP),
     Scheduler("io.cost", "mq-deadline", Protection.IO_COST, _DEEP),
 )
-SCHEDULERS = (CFQ, *PEERS)
+UNSORTED = Variant("unsorted", "none")
+CFQ_EDF = Variant("cfq-edf", "cfq", Protection.RESERVATION, (("iosched/lookahead_k", 1),))
+CFQ_NO_MAP = Variant("cfq-no-map", "cfq", Protection.RESERVATION, (("iosched/map_max_kb", 0),))
+SCHEDULERS = (CFQ, CFQ_EDF, CFQ_NO_MAP, UNSORTED, *PEERS)
 # For what the disk does by itself.
 BARE = Scheduler("none", "none")
 

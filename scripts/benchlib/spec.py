@@ -44,6 +44,11 @@ class Scheduler:
 
 
 @dataclass(frozen=True)
+class Variant(Scheduler):
+    """A scheduler that runs only the cases that name it."""
+
+
+@dataclass(frozen=True)
 class Group:
     """Processes that do the same thing, each in its own part of the disk."""
 
@@ -72,6 +77,22 @@ class FileGroup(Group):
 
 
 @dataclass(frozen=True)
+class PlacesGroup(Group):
+    """Random calls go to a fixed set of places, which all such groups share."""
+
+    places: int = 10000
+
+
+@dataclass(frozen=True)
+class PlayoutGroup(Group):
+    """Where these get a reservation, each also has a playout buffer. Sizes are in bytes."""
+
+    buffer: int = 0
+    batch: int = 0
+    burst: int = 0              # of the reservation
+
+
+@dataclass(frozen=True)
 class Case:
     """One load. Its result on one disk under one scheduler is a cell."""
 
@@ -89,10 +110,32 @@ class Case:
     def writes(self) -> bool:
         return any(group.write for group in self.groups)
 
+    @property
+    def needs_simulation(self) -> bool:
+        return self.writes
+
     def runs_on(self, scheduler: Scheduler) -> bool:
-        if self.only or scheduler.elevator == "none":
+        if self.only or scheduler.elevator == "none" or isinstance(scheduler, Variant):
             return scheduler.name == self.only
         # With nobody to protect, the others would repeat their plain scheduler.
         return (any(group.reserve or group.disk_share for group in self.groups)
                 or scheduler.elevator == "bfq"
                 or scheduler.protection in (Protection.NONE, Protection.RESERVATION))
+
+
+@dataclass(frozen=True)
+class MapCase(Case):
+    """A load from which cfq's latency map first learns."""
+
+    schedulers: tuple[str, ...] = ()
+    learning: int = 240         # takes the place of the warm-up, wherever there is a map
+    progress: int = 0           # report every this many seconds while it learns
+    queue: int = 0              # of the drive, in place of the disk's own
+    quirks: tuple[tuple[str, int], ...] = ()    # files of the disk in configfs
+
+    @property
+    def needs_simulation(self) -> bool:
+        return self.writes or bool(self.queue or self.quirks)
+
+    def runs_on(self, scheduler: Scheduler) -> bool:
+        return scheduler.name in self.schedulers
