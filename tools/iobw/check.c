@@ -142,10 +142,13 @@ static void print_json(const struct check *check, const char *path)
 
 int run_check(const struct options *options)
 {
-	struct check check = { .stack = stack_under(options->path) };
+	struct check check = { 0 };
+	const char *why = stack_under(options->path, &check.stack);
 	uint64_t held;
 	int status;
 
+	if (why)
+		errx(EXIT_TROUBLE, "%s: %s", printable(options->path), why);
 	find_owner(&check, options);
 	held = find_held_rate(&check, options);
 	check.rate = options->rate ?: held ?: DEFAULT_RATE;

@@ -3,14 +3,7 @@
 #include <string.h>
 
 #include "sample.h"
-
-char *disk_scheduler(const char *name)
-{
-	AUTO_FREE char *choices = kfile_read("/sys/block/%s/queue/scheduler", name);
-	const char *chosen = choices ? strchr(choices, '[') : NULL;
-
-	return chosen ? xasprintf("%.*s", (int)strcspn(chosen + 1, "]"), chosen + 1) : NULL;
-}
+#include "stack.h"
 
 bool disk_uses_cfq(const struct disk *disk)
 {
@@ -63,6 +56,7 @@ static void read_disk(struct sample *sample, const char *name)
 		.slowest_capacity = field_number(costs, "slowest_rate"),
 		.seek_ns = field_number(costs, "seek_ns"),
 		.reserved = UNKNOWN,
+		.map = map_stats_read(name),
 		.counters = counters_parse(stats),
 	};
 }

@@ -4,6 +4,7 @@
 #define SAMPLE_H
 
 #include "findings.h"
+#include "map.h"
 
 struct counters {
 	uint64_t bytes, calls, misses, worst_late_ns;
@@ -17,6 +18,7 @@ struct disk {
 	bool rotational;
 	uint64_t capacity, slowest_capacity, seek_ns;
 	uint64_t reserved;
+	struct map_stats map;
 	struct counters counters;
 };
 
@@ -46,8 +48,6 @@ void sample_free(struct sample *sample);
 uint64_t monotonic_ns(void);
 
 /* disks.c */
-/* Allocated. NULL for a device that cannot have one. */
-char *disk_scheduler(const char *name);
 bool disk_uses_cfq(const struct disk *disk);
 /* An allocated command */
 char *select_cfq_command(const char *name);

@@ -46,7 +46,7 @@ bool is_among(const char *word, const char *words)
 
 static char *rooted_path(const char *format, va_list args)
 {
-	const char *root = getenv("IOBW_SYSROOT");
+	const char *root = secure_getenv("IOBW_SYSROOT");
 	char *path, *full;
 
 	if (vasprintf(&path, format, args) < 0)

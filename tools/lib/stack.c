@@ -2,7 +2,6 @@
 /* Following block devices down through sysfs. */
 #include "stack.h"
 
-#include <err.h>
 #include <errno.h>
 #include <fnmatch.h>
 #include <libgen.h>
@@ -10,12 +9,17 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
-#include "options.h"
-#include "sample.h"
-
 #define MAX_DEPTH	32
 #define MAX_LAYERS	4096
 #define DELETED		" (deleted)"
+
+char *disk_scheduler(const char *name)
+{
+	AUTO_FREE char *choices = kfile_read("/sys/block/%s/queue/scheduler", name);
+	const char *chosen = choices ? strchr(choices, '[') : NULL;
+
+	return chosen ? xasprintf("%.*s", (int)strcspn(chosen + 1, "]"), chosen + 1) : NULL;
+}
 
 size_t stack_add(struct stack *stack, size_t parent, enum layer_kind kind, const char *name)
 {
@@ -176,14 +180,10 @@ void follow_path(struct stack *stack, size_t parent, const char *path)
 		layer_block(&stack->at[parent], xasprintf("%s: %s", path, why));
 }
 
-struct stack stack_under(const char *path)
+const char *stack_under(const char *path, struct stack *stack)
 {
-	struct stack stack = { 0 };
-	const char *why = try_path(&stack, NO_LAYER, path);
-
-	if (why)
-		errx(EXIT_TROUBLE, "%s: %s", printable(path), why);
-	return stack;
+	*stack = (struct stack){ 0 };
+	return try_path(stack, NO_LAYER, path);
 }
 
 uint64_t stack_share(const struct stack *stack, size_t index, uint64_t rate)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* This process's mount table, which is read once. */
+/* This process's mount table, which a thread reads once. */
 #ifndef MOUNTS_H
 #define MOUNTS_H
 
@@ -8,5 +8,7 @@
 /* Each returns NULL if there is none, as in a chroot. */
 struct libmnt_fs *mount_holding(const char *path);
 struct libmnt_fs *mount_of_type(const char *type);
+/* Frees the table, with all that those returned. The next call reads it anew. */
+void mounts_forget(void);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What lies between a path and its disks. This only looks: check.c judges. */
+/* What lies between a path and its disks. This only looks, and does not judge. */
 #ifndef STACK_H
 #define STACK_H
 
@@ -40,8 +40,10 @@ struct stack {
 	size_t count, capacity;
 };
 
-/* Exits if @path is no file, folder or block device. */
-struct stack stack_under(const char *path);
+/* Returns NULL, or why @path is no file, folder or block device. */
+const char *stack_under(const char *path, struct stack *stack);
+/* Allocated, or NULL for a device that cannot have one */
+char *disk_scheduler(const char *name);
 void stack_free(struct stack *stack);
 /* How much of a stream of @rate reaches a layer, once the stripes above have divided it */
 uint64_t stack_share(const struct stack *stack, size_t index, uint64_t rate);

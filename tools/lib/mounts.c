@@ -1,17 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "mounts.h"
 
-#include <err.h>
 #include <fcntl.h>
 #include <sys/stat.h>
 
 #include "kfile.h"
-#include "options.h"
+
+static __thread struct libmnt_table *table;
+
+void mounts_forget(void)
+{
+	mnt_unref_table(table);
+	table = NULL;
+}
 
 static struct libmnt_fs *find_mount(int (*matches)(struct libmnt_fs *, void *), void *wanted,
 				    const char *or_path)
 {
-	static struct libmnt_table *table;
 	struct libmnt_iter *cursor = mnt_new_iter(MNT_ITER_FORWARD);
 	struct libmnt_fs *mount = NULL;
 
@@ -20,9 +25,7 @@ static struct libmnt_fs *find_mount(int (*matches)(struct libmnt_fs *, void *), 
 
 		table = mnt_new_table_from_file(file);
 	}
-	if (!table || !cursor)
-		err(EXIT_TROUBLE, "cannot read /proc/self/mountinfo");
-	if (mnt_table_find_next_fs(table, cursor, matches, wanted, &mount))
+	if (table && cursor && mnt_table_find_next_fs(table, cursor, matches, wanted, &mount))
 		mount = or_path ? mnt_table_find_mountpoint(table, or_path, MNT_ITER_BACKWARD) : NULL;
 	mnt_free_iter(cursor);
 	return mount;
