@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 PROGRAMS := ionice
 ionice_SRCS := ionice.c options.c disks.c
+ionice_LDLIBS := -lmount
+USES := libiobw
 MANPAGES := ionice.1
 
 TEST_PROGRAMS := ioprio-raw idle-threads as-unpatched

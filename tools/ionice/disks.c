@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "ioprio_abi.h"
+#include "kfile.h"
 
 #define SYS_BLOCK	"/sys/block"
 #define NS_PER_MS	UINT64_C(1000000)
@@ -39,14 +39,26 @@ static const char *next_cfq_disk(DIR *disks)
 	return NULL;
 }
 
-bool no_disk_uses_cfq(void)
+static bool is_named(const char *disk, const struct areas *areas)
+{
+	uint64_t diskseq = kfile_number(SYS_BLOCK "/%s/diskseq", disk);
+
+	for (size_t i = 0; i < areas->count; i++)
+		if (areas->at[i].diskseq == diskseq)
+			return true;
+	return !areas->count;
+}
+
+bool no_disk_uses_cfq(const struct areas *areas)
 {
 	DIR *disks = opendir(SYS_BLOCK);
-	bool none;
+	bool none = true;
+	const char *disk;
 
 	if (!disks)
 		return false;
-	none = !next_cfq_disk(disks);
+	while (none && (disk = next_cfq_disk(disks)))
+		none = !is_named(disk, areas);
 	closedir(disks);
 	return none;
 }

@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "client.h"
 #include "disks.h"
-#include "ioprio_abi.h"
 #include "options.h"
 #include "units.h"
 
@@ -20,7 +20,10 @@ static void print_reservation(const struct ioprio_attr *attr, int level)
 {
 	struct deadline_range range;
 
-	printf(", rate %s, burst %s, deadline ", units_exact(UNITS_RATE, attr->rate).text,
+	printf(", rate %s", units_exact(UNITS_RATE, attr->rate).text);
+	if (attr->buffer_ns)
+		printf(", buffer %s", units_exact(UNITS_TIME, attr->buffer_ns).text);
+	printf(", burst %s, deadline ",
 	       attr->burst ? units_exact(UNITS_SIZE, attr->burst).text : "default");
 	if (attr->deadline_ns) {
 		fputs(units_exact(UNITS_TIME, attr->deadline_ns).text, stdout);
@@ -71,9 +74,17 @@ static bool explain_failure(const struct options *options, int error)
 				    "this kernel has no --reset-on-fork";
 		remedy = reserving ? "Boot one with the cfq-bw patches, or use -c best-effort -n 0." :
 				     "Boot one with the cfq-bw patches, or leave the option out.";
+	} else if (error == EINVAL && options->request.areas.count) {
+		cause = "this kernel cannot confine a reservation";
+		remedy = "Boot one with newer cfq-bw patches, or leave out --disk and --file.";
+	} else if (error == E2BIG && options->request.attr.buffer_ns) {
+		cause = "this kernel has no playout buffers";
+		remedy = "Boot one with newer cfq-bw patches, or leave out --buffer.";
 	} else if (error == EPERM && reserving) {
 		cause = "not permitted to reserve bandwidth: that takes CAP_SYS_NICE";
-		remedy = "Run ionice as root, outside any user namespace.";
+		remedy = options->which > IOPRIO_WHO_PROCESS ?
+			 "Run ionice as root, or use -p: iobwd grants to one process at a time." :
+			 "Start iobwd, or run ionice as root, outside any user namespace.";
 	} else if (error == ENOSPC && reserving) {
 		cause = "the kernel holds as many reservations as it can";
 		remedy = "End some of those in /proc/cfq_reservations, or share one with -P or -u.";
@@ -104,7 +115,26 @@ static bool covers_all_threads(const struct options *options, int pid)
 	return ioprio >= 0 && ioprio_class(ioprio) == IOPRIO_CLASS_BW && is_process_id(pid);
 }
 
-/* Returns whether it made a reservation. Without -t, a failure ends the program. */
+/* Returns 0 or an errno. EPERM if there is no daemon to ask. */
+static int ask_for_reservation(const struct options *options, int pid, bool *explained)
+{
+	struct request request = options->request;
+	struct reply reply = { 0 };
+
+	if (pid < 0)
+		return ESRCH;
+	request.pid = pid;
+	if (ask_daemon(socket_path(), &request, &reply) == ECONNREFUSED)
+		return EPERM;
+	if (reply.error == ESRCH)
+		return ESRCH;
+	if (*reply.text)
+		warnx("%s%s", reply.error ? "" : "warning: ", reply.text);
+	*explained |= reply.error != 0;
+	return reply.error;
+}
+
+/* Returns whether it made a reservation itself. Without -t, a failure ends the program. */
 static bool set_priority(const struct options *options, int which, int who)
 {
 	static bool explained;
@@ -117,11 +147,17 @@ static bool set_priority(const struct options *options, int which, int who)
 		which |= IOPRIO_F_THREAD_GROUP;
 	if (options->reset_on_fork)
 		which |= IOPRIO_F_RESET_ON_FORK;
-	if (!ioprio_set(which, who, ioprio_pack(options->class, options->level),
-			reserving ? &options->attr : NULL))
+	if (reserving ? !reserve_directly(which, who, &options->request) :
+			!ioprio_set(which, who, ioprio_pack(options->class, options->level), NULL))
 		return reserving;
 
 	error = errno;
+	if (reserving && error == EPERM && options->which <= IOPRIO_WHO_PROCESS) {
+		error = ask_for_reservation(options, who, &explained);
+		/* The daemon has seen to the disks. */
+		if (!error)
+			return false;
+	}
 	if (!explained)
 		explained = explain_failure(options, error);
 	if (options->ignore_failure)
@@ -140,9 +176,10 @@ static void act_on(const struct options *options, int which, int who)
 		print_priority(which, who);
 	} else if (set_priority(options, which, who) && !disks_checked) {
 		disks_checked = true;
-		if (no_disk_uses_cfq())
-			warnx("warning: no disk uses the cfq scheduler, so nothing keeps this reservation\n"
-			      "Select it with: echo cfq > /sys/block/DISK/queue/scheduler");
+		if (no_disk_uses_cfq(&options->request.areas))
+			warnx("warning: no disk %suses the cfq scheduler, so nothing keeps this reservation\n"
+			      "Select it with: echo cfq > /sys/block/DISK/queue/scheduler",
+			      options->request.areas.count ? "that was named " : "");
 	}
 }
 

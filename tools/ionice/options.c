@@ -14,9 +14,11 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "alloc.h"
+#include "client.h"
 #include "units.h"
 
-enum { OPT_RATE = UCHAR_MAX + 1, OPT_BURST, OPT_DEADLINE };
+enum { OPT_RATE = UCHAR_MAX + 1, OPT_BURST, OPT_DEADLINE, OPT_BUFFER, OPT_DISK, OPT_FILE };
 
 /* What was typed and can be judged only once every option is known. */
 struct typed {
@@ -25,6 +27,8 @@ struct typed {
 	const char *rate;
 	const char *burst;
 	const char *deadline;
+	const char *buffer;
+	ARRAY(struct iobw_place) places;
 };
 
 static const struct option long_options[] = {
@@ -37,6 +41,13 @@ static const struct option long_options[] = {
 	{ "rate", required_argument, NULL, OPT_RATE },
 	{ "burst", required_argument, NULL, OPT_BURST },
 	{ "deadline", required_argument, NULL, OPT_DEADLINE },
+	{ "buffer", required_argument, NULL, OPT_BUFFER },
+	{ "disk", required_argument, NULL, OPT_DISK },
+	{ "file", required_argument, NULL, OPT_FILE },
+	/* What these meant before --buffer and --disk began with them too */
+	{ "b", required_argument, NULL, OPT_BURST },
+	{ "bu", required_argument, NULL, OPT_BURST },
+	{ "d", required_argument, NULL, OPT_DEADLINE },
 	{ "reset-on-fork", no_argument, NULL, 'R' },
 	{ "help", no_argument, NULL, 'h' },
 	{ "version", no_argument, NULL, 'V' },
@@ -69,6 +80,10 @@ static const char help[] =
 	"     --burst <size>     most to take at once, like 8M; default suits the rate\n"
 	"     --deadline <time>  for each call, like 200ms or 1s; default by level:\n"
 	"                          25, 50, 100, 200, 500, 1000, 2000, 4000 ms\n"
+	"     --buffer <time>    keep this much of each file that it plays in memory\n"
+	"     --disk <path>      only on the disks under this path; may be repeated\n"
+	"     --file <path>      only where this file's data lies; may be repeated\n"
+	"Without privilege, the reservation is asked of iobwd(8).\n"
 	"\n"
 	" -h, --help             print this text\n"
 	" -V, --version          print which ionice this is\n"
@@ -176,6 +191,16 @@ static void read_option(int option, struct options *options, struct typed *typed
 	case OPT_DEADLINE:
 		typed->deadline = optarg;
 		break;
+	case OPT_BUFFER:
+		typed->buffer = optarg;
+		break;
+	case OPT_DISK:
+	case OPT_FILE:
+		*array_add(&typed->places) = (struct iobw_place){
+			.path = optarg,
+			.flags = option == OPT_FILE ? IOBW_DATA_ONLY : 0,
+		};
+		break;
 	case 'h':
 		fputs(help, stdout);
 		exit(EXIT_SUCCESS);
@@ -195,14 +220,26 @@ static bool parse_setting(enum units_kind kind, const char *option, const char *
 	return units_parse_option(kind, option, text, min, max, value);
 }
 
+static bool find_places(const struct typed *typed, struct areas *areas)
+{
+	struct reply reply = { 0 };
+
+	for (size_t i = 0; i < typed->places.count; i++)
+		if (places_add(areas, &typed->places.at[i], &reply))
+			warnx("%s", reply.text);
+	return !reply.error;
+}
+
 /* Reports every bad value, not only the first. */
 static bool parse_reservation(struct options *options, const struct typed *typed)
 {
-	struct ioprio_attr *attr = &options->attr;
+	struct request *request = &options->request;
+	struct ioprio_attr *attr = &request->attr;
+	const char *problem;
 	bool good = true;
 
 	if (options->class != IOPRIO_CLASS_BW) {
-		warnx("--rate, --burst and --deadline belong to the bw class: use -c bw, or no -c");
+		warnx("--rate, --burst, --deadline, --buffer, --disk and --file belong to the bw class: use -c bw, or no -c");
 		return false;
 	}
 	if (options->level < 0 || options->level >= IOPRIO_NR_LEVELS) {
@@ -216,7 +253,16 @@ static bool parse_reservation(struct options *options, const struct typed *typed
 			      IOPRIO_BW_BURST_MIN, IOPRIO_BW_BURST_MAX, &attr->burst);
 	good &= parse_setting(UNITS_TIME, "--deadline", typed->deadline, IOPRIO_BW_DEADLINE_MIN_NS,
 			      IOPRIO_BW_DEADLINE_MAX_NS, &attr->deadline_ns);
-	return good;
+	good &= parse_setting(UNITS_TIME, "--buffer", typed->buffer, PLAYOUT_BUFFER_MIN_NS,
+			      PLAYOUT_BUFFER_MAX_NS, &attr->buffer_ns);
+	good &= find_places(typed, &request->areas);
+
+	request->level = options->level;
+	request->reset_on_fork = options->reset_on_fork;
+	problem = good ? request_check(request) : NULL;
+	if (problem)
+		warnx("%s", problem);
+	return good && !problem;
 }
 
 static void fit_level_to_class(struct options *options, bool level_typed)
@@ -243,11 +289,13 @@ void parse_options(int argc, char **argv, struct options *options)
 		read_option(option, options, &typed);
 	options->operands = argv + optind;
 
-	reserving = typed.rate || typed.burst || typed.deadline;
+	reserving = typed.rate || typed.burst || typed.deadline || typed.buffer ||
+		    typed.places.count;
 	if (reserving && !typed.class)
 		options->class = IOPRIO_CLASS_BW;
 	if (reserving || options->class == IOPRIO_CLASS_BW)
 		options->bad_value = !parse_reservation(options, &typed);
+	free(typed.places.at);
 	fit_level_to_class(options, typed.level);
 
 	options->set = typed.class || typed.level || reserving;

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "ioprio_abi.h"
+#include "protocol.h"
 
 struct options {
 	bool set;		/* a priority was asked for */
@@ -13,7 +13,7 @@ struct options {
 	bool reset_on_fork;
 	int class;
 	int level;
-	struct ioprio_attr attr;
+	struct request request;	/* in the bw class */
 
 	int which;		/* IOPRIO_WHO_*, or 0 without -p, -P and -u */
 	int first_id;

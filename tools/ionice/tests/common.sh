@@ -5,6 +5,8 @@
 . "$(dirname "$0")/../../lib/tap.sh"
 
 export LC_ALL=C
+# Never the machine's own daemon
+export IOBWD_SOCKET="$TAP_TMP/no-daemon"
 IONICE=$BIN/ionice
 RAW=$BIN/ioprio-raw
 targets=
