@@ -15,7 +15,7 @@ static void test_changes(void)
 	nullb_set_quirks(&disk, "stall_ms=4000");
 	map_read(&disk, 32, 6);
 	expect(map_is(&disk, "ordering") && !map_stat(&disk, "relearns"), "a stall does no harm");
-	expect_at_least((double)map_stat(&disk, "hit_percent"), 75, "and predictions are right again");
+	expect_at_least((double)map_stat(&disk, "hit_percent"), 75, "predictions are right again");
 
 	nullb_set_quirks(&disk, "spindle_ppm=3000");
 	map_read(&disk, 32, 10);

@@ -39,14 +39,14 @@ static void test_drive_queue(void)
 	map_disk(&disk, 31, NULL);
 	by_drive = map_read_by_sector(&disk, 32, 5);
 	map_read(&disk, 32, 25);
-	expect_at_least(map_read(&disk, 32, 5) / by_drive, 0.9, "a deep queue is left to the drive");
+	expect_at_least(map_read(&disk, 32, 5) / by_drive, 0.9, "the drive orders a deep queue");
 
 	/* A reservation keeps that queue short. */
 	map_iops(&disk, jobs, 2, 10);
 	by_map = map_iops(&disk, jobs, 2, 10);
 	expect(all_on_time(&jobs[1], 1), "a stream beside the readers is on time");
 	nullb_set_u64(&disk, "iosched/map_max_kb", 0);
-	expect_at_least(by_map / map_iops(&disk, jobs, 2, 10), 1.05, "and the map orders their reads");
+	expect_at_least(by_map / map_iops(&disk, jobs, 2, 10), 1.05, "the map orders their reads");
 }
 
 int main(void)
