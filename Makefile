@@ -6,6 +6,8 @@ make demo       build the kernel, boot it, and show a reservation at work
 make shell      a prompt in that guest
 make test       every test; ONLY='WORD...' picks some by name
 make lint       every static check; ONLY='KIND...' picks some
+make stress     upset a debug kernel under verified I/O; takes SEED=N, MINUTES=M and ARGS='...'
+make sanitize   the programs' tests under ASan and UBSan; ONLY='WORD...' picks some
 make bench      the benchmarks; ARGS='...' goes to scripts/bench
 make kernel     only build the guest's kernel
 make tools      only build the programs, into build/tools/bin
@@ -22,7 +24,7 @@ endef
 
 DEPS := scripts/install-deps kernel tools
 
-.PHONY: help demo shell test lint bench kernel tools install uninstall deb kernel-deb check-series deps clean
+.PHONY: help demo shell test lint stress sanitize bench kernel tools install uninstall deb kernel-deb check-series deps clean
 .NOTPARALLEL:
 
 help:
@@ -39,6 +41,14 @@ test:
 lint:
 	@$(DEPS) lint
 	@scripts/lint $(ONLY)
+
+stress:
+	@$(DEPS) guest test
+	@scripts/stress $(if $(SEED),--seed="$(SEED)") $(if $(MINUTES),--minutes="$(MINUTES)") $(ARGS)
+
+sanitize:
+	@$(DEPS) guest test
+	@scripts/sanitize $(ONLY)
 
 bench: $(if $(CFQ_BW_KERNEL),,kernel) tools
 	@$(DEPS) guest test bench
