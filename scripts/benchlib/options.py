@@ -97,7 +97,8 @@ def parse_arguments() -> argparse.Namespace:
     option("--report", action="store_true",
            help="measure nothing; print the tables, and write report.md and the plots")
     option("--update-docs", action="store_true",
-           help="measure nothing; put the tables into docs/benchmarks.md")
+           help="measure nothing; put the kept results into docs/benchmarks.md, and leave "
+                "its other figures")
 
     args = parser.parse_intermixed_args()
     if args.disk:

@@ -1,20 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0
 """Markdown tables of the stored results."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
-from lib.common import Failure
+from lib.common import say
 
 from .figures import Figure, View, Workload
+from .page import Table, Tables
 from .results import Cell, Store
 from .setups import SCHEDULERS
 from .spec import Disk
 
-VERDICTS = {True: "yes", False: "**no**", None: "–"}
-FILLED_PART = re.compile(r"(<!-- figures: .*?-->\n).*?(<!-- end of figures -->)", re.DOTALL)
+MISSING = "–"
+VERDICTS = {True: "yes", False: "**no**", None: MISSING}
+REACHED = "Reached"
+BETWEEN_DISKS = " / "
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Section:
 
 def number(value: float | None) -> str:
     if value is None:
-        return "–"
+        return MISSING
     if value >= 99.95 or value == round(value):
         return f"{value:,.0f}"
     return f"{value:.1f}" if value >= 9.995 else f"{value:.2f}"
@@ -37,7 +38,7 @@ def number(value: float | None) -> str:
 
 def _side_by_side(texts: Iterable[str]) -> str:
     parts = list(texts)
-    return "" if set(parts) == {"–"} else " / ".join(parts)
+    return "" if set(parts) == {MISSING} else BETWEEN_DISKS.join(parts)
 
 
 def _markdown(rows: list[list[str]], align: bool) -> str:
@@ -46,54 +47,71 @@ def _markdown(rows: list[list[str]], align: bool) -> str:
     return "".join("| " + " | ".join(map(str.ljust, row, widths)) + " |\n" for row in rows)
 
 
-def _table(views: list[View], figures: Sequence[Figure], align: bool) -> str:
+def _place(figure: Figure, view: View, earlier: dict[str, str]) -> dict[str, str]:
+    """One disk's part of a row, by column. `earlier` stands wherever there is no result."""
+    fresh = {scheduler.name: number(figure.value(view.under(scheduler)))
+             for scheduler in SCHEDULERS} | {REACHED: VERDICTS[figure.verdict(view)]}
+    place = {column: earlier[column] if text == MISSING else text for column, text in fresh.items()}
+    if place[REACHED] != fresh[REACHED] and place != earlier:
+        say(f"{view.disk.name}, {figure.case.name}: {figure.title!r} has changed, but its verdict "
+            "needs results that are not kept, so the old one stays: check it")
+    return place
+
+
+def _row(figure: Figure, views: list[View], published: Table) -> list[dict[str, str]]:
+    def earlier(column: str, index: int) -> str:
+        texts = published.get((figure.title, column), "").split(BETWEEN_DISKS)
+        return texts[index] if len(texts) == len(views) and texts[index] else MISSING
+
+    columns = REACHED, *(scheduler.name for scheduler in SCHEDULERS)
+    return [_place(figure, view, {column: earlier(column, index) for column in columns})
+            for index, view in enumerate(views)]
+
+
+def _table(figures: Sequence[Figure], rows: list[list[dict[str, str]]], align: bool) -> str:
     """Schedulers with no figure are left out, and so is a table with none."""
-    columns = {scheduler.name: [_side_by_side(number(figure.value(view.under(scheduler)))
-                                              for view in views) for figure in figures]
-               for scheduler in SCHEDULERS}
-    columns = {name: column for name, column in columns.items() if any(column)}
+    def column(name: str) -> list[str]:
+        return [_side_by_side(place[name] for place in row) for row in rows]
+
+    columns = {scheduler.name: texts for scheduler in SCHEDULERS
+               if any(texts := column(scheduler.name))}
     if not columns:
         return ""
-    columns = {
-        "": [figure.title for figure in figures],
-        "Target": [figure.target for figure in figures],
-        "Reached": [_side_by_side(VERDICTS[figure.verdict(view)] for view in views)
-                    for figure in figures],
-        **columns}
+    columns = {"": [figure.title for figure in figures],
+               "Target": [figure.target for figure in figures],
+               REACHED: column(REACHED), **columns}
     return _markdown([list(columns), *(list(row) for row in zip(*columns.values()))], align)
 
 
+def _score(verdicts: list[str]) -> str:
+    score = f"cfq reaches {verdicts.count(VERDICTS[True])} of {len(verdicts)} targets"
+    if MISSING in verdicts:
+        score += f"; {verdicts.count(MISSING)} are not measured"
+    return score + ".\n"
+
+
 def render(store: Store, sections: Iterable[Section], level: int = 2, align: bool = False,
-           plots: bool = False) -> str:
+           plots: bool = False, published: Tables | None = None) -> str:
     parts = []
     for section in sections:
         views = [View(store, disk) for disk in section.disks]
-        tables = []
+        tables, verdicts = [], []
         for workload in section.workloads:
-            if table := _table(views, workload.figures, align):
+            earlier = (published or {}).get((section.title, workload.name), {})
+            rows = [_row(figure, views, earlier) for figure in workload.figures]
+            verdicts += [place[REACHED] for figure, row in zip(workload.figures, rows)
+                         if figure.reached for place in row]
+            if table := _table(workload.figures, rows, align):
                 tables += [f"{'#' * (level + 1)} `{workload.name}`: {workload.title}\n", table]
                 if plots:
                     tables.append(f"![{workload.name}]({plot_name(section, workload)})\n")
         if tables:
-            verdicts = [figure.verdict(view) for view in views for workload in section.workloads
-                        for figure in workload.figures if figure.reached]
-            score = f"cfq reaches {verdicts.count(True)} of {len(verdicts)} targets"
-            if None in verdicts:
-                score += f"; {verdicts.count(None)} are not measured"
-            parts += [f"{'#' * level} {section.title}\n", score + ".\n", *tables]
+            parts += [f"{'#' * level} {section.title}\n", _score(verdicts), *tables]
     return "\n".join(parts)
 
 
 def plot_name(section: Section, workload: Workload) -> str:
     return f"plots/{section.name}-{workload.name}.svg"
-
-
-def fill_in(page: Path, tables: str) -> None:
-    text, count = FILLED_PART.subn(lambda match: f"{match[1]}\n{tables}\n{match[2]}",
-                                   page.read_text(encoding="utf-8"))
-    if count != 1:
-        raise Failure(f"{page} must mark one place for the figures")
-    page.write_text(text, encoding="utf-8")
 
 
 def details(cell: Cell) -> str:

@@ -9,9 +9,9 @@ from importlib import import_module
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-figures, measure, results, setups, workloads = (
+figures, measure, page, report, results, setups, workloads = (
     import_module(f"benchlib.{name}")
-    for name in ("figures", "measure", "results", "setups", "workloads"))
+    for name in ("figures", "measure", "page", "report", "results", "setups", "workloads"))
 
 DISK = setups.simulated_disk("desktop", 1)
 WORKLOADS = {workload.name: workload for workload in workloads.PROMISES}
@@ -78,6 +78,31 @@ def test_a_result_of_a_changed_case_is_ignored(folder):
     store = results.Store(folder)
     return (store.get(DISK, case, setups.CFQ).mib("") == 4
             and not store.get(DISK, replace(case, duration=1), setups.CFQ))
+
+
+def test_the_page_keeps_the_figures_that_have_no_result(folder):
+    disks = DISK, setups.simulated_disk("desktop", 31)
+    spare, deadline = WORKLOADS["spare"], WORKLOADS["deadline"]
+    sections = [report.Section("both", "Both", disks, (deadline, spare))]
+    path = folder / "page.md"
+    path.write_text("Before\n<!-- figures: -->\n<!-- end of figures -->\nAfter\n")
+
+    def publish(store):
+        page.fill_in(path, report.render(store, sections, published=page.read_tables(path)))
+        return path.read_text()
+
+    whole, part = results.Store(folder / "whole"), results.Store(folder / "part")
+    for disk in disks:
+        whole.put(disk, spare.cases[0], setups.CFQ, cell(("reserved", 4, 0), ("reserved", 4, 0)))
+        for scheduler in setups.CFQ, *setups.PEERS:
+            whole.put(disk, deadline.cases[0], scheduler, cell(("stream", 3, 0), ("other", 9, 0)))
+    first = publish(whole)
+    if publish(part) != first:
+        return False
+    for store in whole, part:
+        store.put(DISK, spare.cases[0], setups.CFQ, cell(("reserved", 4, 0), ("reserved", 2, 0)))
+    second = publish(part)
+    return "| **no** / yes | 50 / 100 |" in second and second == publish(whole)
 
 
 def main():
