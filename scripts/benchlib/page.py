@@ -26,7 +26,8 @@ def _split(page: Path) -> tuple[str, str, str]:
 def read_tables(page: Path) -> Tables:
     tables: Tables = {}
     table: Table = {}
-    section, columns = "", []
+    section = ""
+    columns: list[str] = []
     for line in _split(page)[1].splitlines():
         if line.startswith("## "):
             section = line[3:]
