@@ -61,7 +61,8 @@ static void note_unreserved(struct check *check, const struct options *options)
 		findings_add(&check->findings, NOTE, "unreserved",
 			     xasprintf("%sionice --rate %" PRIu64 " -p %d", sudo(), check->rate,
 				       options->pid),
-			     "Process %d has no reservation yet.", options->pid);
+			     "Process %d has no reservation yet.%s", options->pid,
+			     *sudo() ? " Where iobwd runs, its owner needs no sudo for this." : "");
 	else if (options->cgroup)
 		findings_add(&check->findings, NOTE, "unreserved", NULL,
 			     "Cgroup %s has no io.bw line for these devices yet.", check->cgroup);

@@ -60,7 +60,7 @@ static void judge_room(struct check *check, const struct sample *sample, const s
 			     others ? taken : "", units_rounded(UNITS_RATE, rate).text);
 	else if (!sample->complete)
 		findings_add(&check->findings, NOTE, "not-root", NULL,
-			     "Only root can see how much of a disk others have reserved, or make a reservation.");
+			     "Only root can see how much of a disk others have reserved. Other users get a reservation from iobwd, if it runs: ionice asks it, and a refusal says what would fit.");
 }
 
 void check_disks(struct check *check)

@@ -14,19 +14,25 @@
 #include "units.h"
 
 #define NS_PER_MS	UINT64_C(1000000)
+#define MIN_SPAN	(UINT64_C(4) << 10)
+#define MAX_SPAN	(UINT64_C(1) << 50)
 
 struct command {
 	const char *name;
 	const char *options;	/* the letters of those that it takes */
-	bool takes_path;
+	const char *path;	/* what its first argument is, or NULL for none */
+	bool takes_file;
 	int (*run)(const struct options *options);
 };
 
 /* The first is the default. */
 static const struct command commands[] = {
-	{ "status", "Jd", false, run_status },
-	{ "top", "Jdn", false, run_top },
-	{ "check", "Jrpg", true, run_check },
+	{ "status", "Jd", NULL, false, run_status },
+	{ "top", "Jdn", NULL, false, run_top },
+	{ "check", "Jrpg", "a file, a folder or a block device", false, run_check },
+	{ "map save", "", "a disk, like sda or /dev/sda", true, run_map_save },
+	{ "map load", "", "a disk, like sda or /dev/sda", true, run_map_load },
+	{ "map show", "Jso", "a disk or a saved map", false, run_map_show },
 };
 
 static const struct option long_options[] = {
@@ -36,6 +42,8 @@ static const struct option long_options[] = {
 	{ "rate", required_argument, NULL, 'r' },
 	{ "pid", required_argument, NULL, 'p' },
 	{ "cgroup", required_argument, NULL, 'g' },
+	{ "span", required_argument, NULL, 's' },
+	{ "svg", required_argument, NULL, 'o' },
 	{ "help", no_argument, NULL, 'h' },
 	{ "version", no_argument, NULL, 'V' },
 	{ NULL, 0, NULL, 0 },
@@ -46,6 +54,9 @@ static const char help[] =
 	" iobw [status] [options]    each disk and each reservation\n"
 	" iobw top [options]         the same, live; q quits\n"
 	" iobw check [options] PATH  whether a reservation holds there, and what mends it\n"
+	" iobw map save DISK [FILE]  keep the latencies that cfq has learned of a disk\n"
+	" iobw map load DISK [FILE]  give them back, or to an identical drive\n"
+	" iobw map show DISK|FILE    how well they predict, and a plot against distance\n"
 	"\n"
 	"Options:\n"
 	" -J, --json             print JSON; top prints one object a line\n"
@@ -61,6 +72,11 @@ static const char help[] =
 	" -p, --pid <pid>        judge for this process: its cgroup, and the rate it holds\n"
 	" -g, --cgroup <cgroup>  judge for this cgroup, like /system.slice/media.service\n"
 	"\n"
+	"For map show:\n"
+	" -s, --span <size>      plot distances up to this, like 20M; default the whole disk\n"
+	" -o, --svg <file>       write the plot there too, as SVG\n"
+	"\n"
+	"Without FILE, a map is kept in /var/lib/cfq-bw/maps. A file may be '-'.\n"
 	"The manual is iobw(1).\n";
 
 static _Noreturn void suggest_help(void)
@@ -127,6 +143,12 @@ static void read_option(int letter, struct options *options)
 	case 'g':
 		options->cgroup = optarg;
 		break;
+	case 's':
+		options->span = parse_units(UNITS_SIZE, "--span", MIN_SPAN, MAX_SPAN);
+		break;
+	case 'o':
+		options->svg = optarg;
+		break;
 	case 'h':
 		fputs(help, stdout);
 		exit(finish(EXIT_SUCCESS));
@@ -138,12 +160,23 @@ static void read_option(int letter, struct options *options)
 	}
 }
 
-static const struct command *find_command(const char *name)
+/* Takes the command's one or two words from @argv. */
+static const struct command *find_command(char **argv)
 {
+	const char *first = argv[optind++];
+	bool is_map = !strcmp(first, "map");
+	const char *second = is_map && argv[optind] ? argv[optind++] : NULL;
+	AUTO_FREE char *name = xasprintf("%s%s%s", first, second ? " " : "", second ?: "");
+
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		if (!strcmp(name, commands[i].name))
 			return &commands[i];
-	refuse("the commands are status, top and check, not", name);
+	if (second)
+		refuse("map takes save, load or show, not", second);
+	if (!is_map)
+		refuse("the commands are status, top, check and map, not", first);
+	warnx("map needs save, load or show");
+	suggest_help();
 }
 
 int main(int argc, char **argv)
@@ -154,12 +187,12 @@ int main(int argc, char **argv)
 	int letter;
 
 	setlocale(LC_ALL, "");
-	while ((letter = getopt_long(argc, argv, "Jd:n:r:p:g:hV", long_options, NULL)) != -1) {
+	while ((letter = getopt_long(argc, argv, "Jd:n:r:p:g:s:o:hV", long_options, NULL)) != -1) {
 		read_option(letter, &options);
 		typed[letter] = true;
 	}
 	if (optind < argc)
-		command = find_command(argv[optind++]);
+		command = find_command(argv);
 
 	for (const struct option *option = long_options; option->name; option++) {
 		if (typed[option->val] && !strchr(command->options, option->val)) {
@@ -167,13 +200,15 @@ int main(int argc, char **argv)
 			suggest_help();
 		}
 	}
-	if (command->takes_path) {
+	if (command->path) {
 		if (optind == argc) {
-			warnx("%s needs a file, a folder or a block device", command->name);
+			warnx("%s needs %s", command->name, command->path);
 			suggest_help();
 		}
 		options.path = argv[optind++];
 	}
+	if (command->takes_file && optind < argc)
+		options.file = argv[optind++];
 	if (optind < argc)
 		refuse("unexpected argument", argv[optind]);
 	if (options.pid && options.cgroup)

@@ -16,12 +16,17 @@ struct options {
 	uint64_t rate;
 	int pid;
 	const char *cgroup;
-	const char *path;
+	uint64_t span;
+	const char *svg;
+	const char *path, *file;
 };
 
 /* Each returns the exit status. */
 int run_status(const struct options *options);
 int run_top(const struct options *options);
 int run_check(const struct options *options);
+int run_map_save(const struct options *options);
+int run_map_load(const struct options *options);
+int run_map_show(const struct options *options);
 
 #endif

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A sample, as two tables or as JSON. */
+/* A sample, as tables or as JSON. */
 #include <inttypes.h>
+#include <string.h>
 
+#include "map_show.h"
 #include "sample.h"
 #include "table.h"
 #include "units.h"
@@ -20,6 +22,11 @@ static const struct column reservation_columns[] = {
 	{ "PID", RIGHT }, { "DISK", LEFT }, { "ASKED", RIGHT },
 	{ "GOT", RIGHT }, { "DEADLINE", RIGHT }, { "MISSES", RIGHT },
 	{ "WORST", RIGHT }, { "OWNER", LEFT },
+};
+
+static const struct column map_columns[] = {
+	{ "DISK", LEFT }, { "MAP", LEFT }, { "PLACES", RIGHT },
+	{ "KNOWN", RIGHT }, { "HITS", RIGHT }, { "ERROR", RIGHT },
 };
 
 static void add_measured(struct table *table, enum units_kind kind, uint64_t value)
@@ -149,6 +156,50 @@ static void print_reservations(FILE *out, const struct sample *sample, bool live
 	free(order);
 }
 
+static void add_count(struct table *table, uint64_t count, const char *unit)
+{
+	AUTO_FREE char *text = xasprintf("%" PRIu64 "%s", count, unit);
+
+	table_add(table, count == UNKNOWN ? HIDDEN : text);
+}
+
+static void add_map(struct table *table, const struct disk *disk)
+{
+	table_add(table, disk->name);
+	table_add(table, disk->map.state);
+	add_count(table, disk->map.places, "");
+	if (map_has_predicted(&disk->map)) {
+		add_count(table, disk->map.known_percent, "%");
+		add_count(table, disk->map.hit_percent, "%");
+		add_measured(table, UNITS_TIME, disk->map.error_ns);
+	}
+	while (table->cells.count % table->width)
+		table_add(table, NONE);
+}
+
+static bool map_is_on(const struct disk *disk)
+{
+	return *disk->map.state && strcmp(disk->map.state, "off") != 0;
+}
+
+static void print_maps(FILE *out, const struct sample *sample)
+{
+	struct table table;
+	size_t i = 0;
+
+	while (i < sample->disks.count && !map_is_on(&sample->disks.at[i]))
+		i++;
+	if (i == sample->disks.count)
+		return;
+
+	table = table_new(map_columns, ARRAY_SIZE(map_columns));
+	for (; i < sample->disks.count; i++)
+		if (map_is_on(&sample->disks.at[i]))
+			add_map(&table, &sample->disks.at[i]);
+	putc('\n', out);
+	table_finish(out, &table);
+}
+
 void sample_print(FILE *out, const struct sample *sample, bool live)
 {
 	if (sample->disks.count)
@@ -162,6 +213,7 @@ void sample_print(FILE *out, const struct sample *sample, bool live)
 	} else if (sample->kernel_ready) {
 		fputs(sample->complete ? "\nNo reservations.\n" : "\nNo reservations in sight.\n", out);
 	}
+	print_maps(out, sample);
 	findings_print(out, &sample->findings);
 }
 
@@ -203,6 +255,12 @@ static void put_reservation(json_object *object, const struct reservation *resv)
 	put_counters(object, &resv->counters);
 }
 
+static void put_map(json_object *object, const struct disk *disk)
+{
+	json_put_text(object, "disk", disk->name);
+	map_stats_put_json(object, &disk->map);
+}
+
 void sample_print_json(const struct sample *sample)
 {
 	json_object *root = json_object_new_object(), *array;
@@ -215,6 +273,10 @@ void sample_print_json(const struct sample *sample)
 	array = json_put_array(root, "reservations");
 	for (size_t i = 0; i < sample->reservations.count; i++)
 		put_reservation(json_append_object(array), &sample->reservations.at[i]);
+	array = json_put_array(root, "maps");
+	for (size_t i = 0; i < sample->disks.count; i++)
+		if (*sample->disks.at[i].map.state)
+			put_map(json_append_object(array), &sample->disks.at[i]);
 	findings_put_json(root, &sample->findings);
 	json_finish(root);
 }

@@ -75,6 +75,7 @@ as=as_user judges "a user cannot see a bare dm device's targets" \
 as=
 must dmsetup rename --noudevsync data --setuuid LVM-0123
 as=as_user judges "but can judge a plain LVM volume" "0 yes not-root" /data
+contains "and is told how to reserve without root" "$out" iobwd
 as=
 
 volume mixed "$(seq 0 8 7992 | sed 's|.*|& 8 linear /dev/one2 0|')

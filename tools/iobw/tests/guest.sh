@@ -6,11 +6,13 @@
 
 CGROUP=/sys/fs/cgroup
 
-# disk NAME SCHEDULER: a simulated rotating disk of 512 MiB
+# disk NAME SCHEDULER [ATTRIBUTE=VALUE]...: a simulated rotating disk of 512 MiB
 disk() {
 	folder=/sys/kernel/config/nullb/$1 queue=/sys/block/$1/queue scheduler=$2
+	shift 2
 	mkdir "$folder" || bail_out "cannot make a null_blk disk"
-	for setting in rotational=1 profile=desktop size=512 memory_backed=1 poll_queues=0 power=1; do
+	for setting in rotational=1 profile=desktop size=512 memory_backed=1 poll_queues=0 "$@" \
+		power=1; do
 		echo "${setting#*=}" >"$folder/${setting%%=*}" || bail_out "cannot set $setting"
 	done
 	echo "$scheduler" >"$queue/scheduler" || bail_out "cannot select $scheduler"

@@ -5,6 +5,7 @@
 . "$(dirname "$0")/sysroot.sh"
 
 RULE=/opt/cfq/share/cfq-bw/70-cfq.rules
+UNIT=/opt/cfq/lib/systemd/system/iobw-map@.service
 
 # shellcheck disable=SC2317 # called through check
 make_iobw() {
@@ -17,9 +18,11 @@ installed() {
 }
 
 check "install succeeds" make_iobw install
-is "with the program, its page and the rule" "$(installed)" "644 .$RULE
+is "with the program, its page, the unit and the rule" "$(installed)" "644 .$UNIT
+644 .$RULE
 644 ./opt/cfq/share/man/man1/iobw.1
 755 ./opt/cfq/bin/iobw"
+check "the unit runs that program" grep "^ExecStop=-/opt/cfq/bin/iobw map save" "$IOBW_SYSROOT$UNIT"
 
 IOBW=$IOBW_SYSROOT/opt/cfq/bin/iobw
 disk sda bfq

@@ -21,7 +21,8 @@ put "$PROC/812/comm" mpv
 put "$PROC/813/comm" "$ODD"
 put "$PROC/814/comm" "two" "lines é"
 mkdir -p "$CGROUP/media/$ODD"
-reserve 1 812 sda $((3 * MIB)) 0 later_field=1
+reserve 1 812 sda $((3 * MIB)) 0 "serial=7 level=4 asked_burst=1 asked_deadline_ns=2 buffer_ns=3 \
+tag=4 device=8:0 areas=$(seq -s , 1000000 1002100) later_field=1"
 reserve 1 812 cciss/c0d0 $((3 * MIB)) 0
 reserve 2 0 sda $((20 * MIB)) 7 "cgroup=$(stat -c %i "$CGROUP/media")"
 reserve 3 999 sda $((2 * MIB)) 0
@@ -87,7 +88,7 @@ refuses() {
 	run "$IOBW" "$@"
 	contains "refused: $message" "$status:$out:$err" "2::$message"
 }
-refuses "iobw: the commands are status, top and check, not '$ODD_SHOWN'" "$ODD"
+refuses "iobw: the commands are status, top, check and map, not '$ODD_SHOWN'" "$ODD"
 refuses "iobw: unexpected argument 'sda'" top sda
 refuses "iobw: status takes no --count" -n 1
 refuses "iobw: check takes no --interval" check -d 1s /
