@@ -5,8 +5,9 @@ USES := libiobw
 LIBS := -lmount
 MANPAGES := iobwd.8 iobwd.conf.5
 
-TEST_PROGRAMS := iobwd-client
+TEST_PROGRAMS := iobwd-client iobwd-judge-test
 iobwd-client_SRCS := tests/client.c
+iobwd-judge-test_SRCS := tests/judge-test.c
 
 include ../common.mk
 include ../libtrace/fuzz.mk
