@@ -120,6 +120,17 @@ TEST(short_struct_is_refused)
 	EXPECT_EQ(UNSET, own_priority());
 }
 
+TEST(first_version_of_the_struct_still_works)
+{
+	struct ioprio_attr attr = { .rate = TEST_RATE, .buffer_ns = ~0ULL };
+
+	EXPECT_OK(reserve_with(&attr, IOPRIO_ATTR_SIZE_VER0));
+	attr.rate = 0;
+	EXPECT_EQ(BW(4), get_into(&attr, IOPRIO_ATTR_SIZE_VER0));
+	EXPECT_EQ(TEST_RATE, attr.rate);
+	EXPECT_EQ(~0ULL, attr.buffer_ns);
+}
+
 TEST(longer_struct_needs_a_zero_tail)
 {
 	struct longer_attr attr = { .known.rate = TEST_RATE, .tail[1] = 1ULL << 63 };

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Unknown classes, flags and targets are refused, and change nothing. */
+#include "lib/grant_abi.h"
 #include "lib/ioprio_harness.h"
 
 static int get_priority(int which, int who)
@@ -31,10 +32,14 @@ TEST(no_class_with_a_level)
 
 TEST(unknown_flags)
 {
+	/* The flags of grants have a test of their own. */
+	const int known = IOPRIO_F_ATTR | IOPRIO_F_THREAD_GROUP | IOPRIO_F_RESET_ON_FORK |
+			  IOPRIO_F_PIDFD | IOPRIO_F_GRANT;
+
 	for (int bit = 2; bit < 32; bit++) {
 		int which = IOPRIO_WHO_PROCESS | (int)(1U << bit);
 
-		if (which & (IOPRIO_F_ATTR | IOPRIO_F_THREAD_GROUP | IOPRIO_F_RESET_ON_FORK))
+		if (which & known)
 			continue;
 		for_each_flag_set(flags) {
 			EXPECT_ERROR(EINVAL, set_priority(which | flags, 0, BW(0)))

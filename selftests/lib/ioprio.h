@@ -25,6 +25,7 @@ struct ioprio_attr {
 	__u64 rate;
 	__u64 burst;
 	__u64 deadline_ns;
+	__u64 buffer_ns;
 };
 
 #define IOPRIO_ATTR_SIZE_VER0		24
@@ -36,6 +37,8 @@ struct ioprio_attr {
 #define IOPRIO_BW_BURST_MAX		(1ULL << 40)
 #define IOPRIO_BW_DEADLINE_MIN_NS	1000000ULL
 #define IOPRIO_BW_DEADLINE_MAX_NS	60000000000ULL
+#define IOPRIO_BW_BUFFER_MIN_NS		100000000ULL
+#define IOPRIO_BW_BUFFER_MAX_NS		60000000000ULL
 #endif
 
 #ifndef IOPRIO_HINT_SHIFT

@@ -38,16 +38,6 @@ struct playout_args {
 #define PLAYOUT_RATE_MAX	(1ULL << 40)
 #define PLAYOUT_BUFFER_MIN	(1ULL << 16)
 #define PLAYOUT_BUFFER_MAX	(1ULL << 30)
-
-struct ioprio_attr_v1 {
-	__u64 rate;
-	__u64 burst;
-	__u64 deadline_ns;
-	__u64 buffer_ns;
-};
-
-#define PLAYOUT_BUFFER_MIN_NS	100000000ULL
-#define PLAYOUT_BUFFER_MAX_NS	60000000000ULL
 #endif
 
 #endif
