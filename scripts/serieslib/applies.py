@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Apply the series, by quilt and by git am, to the oldest and newest source that apt offers."""
+"""Apply the series, by quilt and by git am, to the oldest and newest source that Debian serves."""
 
-import functools
 import os
 import shutil
 import subprocess
@@ -10,45 +9,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from lib import series
-from lib.common import WORK, Failure, digest, locked, say
+from lib.common import Failure, digest, locked, say
 from lib.git import git
 
-PACKAGE = "linux-source-6.12"
-DOWNLOADS = WORK / "debian"
-
-
-def _compare(one: str, other: str) -> int:
-    return -1 if subprocess.run(["dpkg", "--compare-versions", one, "lt", other]).returncode == 0 \
-        else 1
-
-
-def _oldest_and_newest() -> list[str]:
-    rows = [[cell.strip() for cell in line.split("|")] for line in
-            subprocess.check_output(["apt-cache", "madison", PACKAGE], text=True).splitlines()]
-    versions = sorted({row[1] for row in rows if row[-1].endswith("Packages")},
-                      key=functools.cmp_to_key(_compare))
-    if not versions:
-        raise Failure(f"apt offers no {PACKAGE}; it is in bookworm-security. Run `apt-get update`")
-    return list(dict.fromkeys((versions[0], versions[-1])))
-
-
-def _tarball(version: str) -> Path:
-    tarball = DOWNLOADS / version / f"{PACKAGE}.tar.xz"
-    if not tarball.exists():
-        say(f"Downloading {PACKAGE} {version}")
-        tarball.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=tarball.parent) as folder:
-            if subprocess.run(["apt-get", "-qq", "download", f"{PACKAGE}={version}"],
-                              cwd=folder).returncode:
-                raise Failure(f"cannot download {PACKAGE} {version}; run `apt-get update`")
-            subprocess.run(["dpkg-deb", "-x", *Path(folder).glob("*.deb"), folder], check=True)
-            Path(folder, "usr/src", tarball.name).rename(tarball)
-    return tarball
+from . import debian
+from .debian import DOWNLOADS, PACKAGE
 
 
 def _excerpt(version: str, files: list[str]) -> Path:
     """Those of the files that this version has. One that the series adds may be among them."""
-    tarball = _tarball(version)
+    tarball = debian.tarball(version)
     excerpt = tarball.with_name(f"excerpt-{digest(*files)[:16]}")
     if not excerpt.exists():
         say(f"Unpacking the series' files from {version}")
@@ -94,7 +64,8 @@ def check() -> Iterator[tuple[str, str]]:
     files = sorted({file for name in names
                     for file in series.touched_files((series.PATCHES / name).read_bytes())})
     with locked(DOWNLOADS):
-        versions = _oldest_and_newest()
+        served = debian.versions()
+        versions = list(dict.fromkeys((served[0], served[-1])))
         for stale in DOWNLOADS.glob("*"):
             if stale.name not in versions:
                 shutil.rmtree(stale)

@@ -13,7 +13,11 @@ ls "$ARCHIVE" | sed 's/\(.*\)\.deb/linux-source-6.12 | \1 | file:archive Package
 END
 cat >"$TAP_TMP/bin/apt-get" <<'END'
 #!/bin/sh
-cp "$ARCHIVE/${3#*=}.deb" .
+for last; do :; done
+case " $* " in
+*' indextargets '*) printf '%s\n' 'Debian|file:main' 'Other|file:other' ;;
+*' download '*) cp "$ARCHIVE/${last#*=}.deb" . ;;
+esac
 END
 chmod +x "$TAP_TMP"/bin/*
 
@@ -39,6 +43,9 @@ serve 20 5 'rm block/one.c'
 serve 100 1
 run scripts/check-series applies
 is "offsets pass" "$status $(echo "$out" | tail -n 1)" "0 6 checks passed, 0 failed"
+is "suites that the machine does not follow are asked, at its own mirror" \
+	"$(cut -d' ' -f4,5 "$CFQ_BW_WORK/apt/sources.list" | xargs)" \
+	"file:main bookworm-backports file:main trixie"
 is "the oldest and the newest are taken, by number" \
 	"$(echo "$out" | grep -o '6\.12\.[0-9]*' | uniq | xargs)" "6.12.9 6.12.100"
 
