@@ -57,7 +57,7 @@ def _sized(group: Group, speeds: Speeds | None) -> Group:
     return replace(group, rate=rate, reserve=rate, size=min(rate, LARGEST_CALL))
 
 
-def _with_streams(groups: tuple[Group, ...], streams: int) -> tuple[Group, ...]:
+def with_streams(groups: tuple[Group, ...], streams: int) -> tuple[Group, ...]:
     """The first group is filled first, and the second takes the rest."""
     first, second, *others = groups
     count = min(first.count, streams)
@@ -126,7 +126,7 @@ class Bench:
         """From above: a run that fails is cheap, since it ends at its first late call."""
         run = self._run(disk, scheduler, case)
         if streams := self.variation.streams:
-            cell, = self.machine.execute([replace(run, groups=_with_streams(run.groups, streams))])
+            cell, = self.machine.execute([replace(run, groups=with_streams(run.groups, streams))])
             late = cell.late("")
             return replace(cell, streams=0 if late else streams, tried=[[streams, late]])
 
@@ -134,7 +134,7 @@ class Bench:
         top = self._first_guess(run, case, scheduler)
         while counts := _ladder(top, best.streams):
             cells = self.machine.execute([
-                replace(run, groups=_with_streams(run.groups, count), stop_when_late=True)
+                replace(run, groups=with_streams(run.groups, count), stop_when_late=True)
                 for count in counts])
             tried += [[count, cell.late("")] for count, cell in zip(counts, cells)]
             if cells[-1].late(""):

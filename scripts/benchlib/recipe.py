@@ -81,7 +81,7 @@ def _ns(seconds: float) -> int:
     return round(seconds * 1e9)
 
 
-def _places(groups: tuple[Group, ...]) -> list[tuple[Group, int, int]]:
+def slots_of(groups: tuple[Group, ...]) -> list[tuple[Group, int, int]]:
     """Each process's slot and the number of slots. No group gets the fast zones to itself."""
     order = sorted(((index + 0.5) / group.count, number)
                    for number, group in enumerate(groups) if not group.random
@@ -116,7 +116,7 @@ def _file(slot: int) -> str:
 
 
 def _file_lines(run: Run) -> list[str]:
-    files = [_file(slot) for group, slot, _ in _places(run.groups) if isinstance(group, FileGroup)]
+    files = [_file(slot) for group, slot, _ in slots_of(run.groups) if isinstance(group, FileGroup)]
     return [MAKE_FILE_SYSTEM, f"truncate -s 4G {' '.join(files)}", "sync"]
 
 
@@ -160,7 +160,7 @@ def script(run: Run) -> str:
         lines += _cgroup_lines(run)
     lines.append(f'run-load "/dev/$DISK" {_ns(run.warmup)} {_ns(run.duration)} {run.seed} '
                  f"{int(run.stop_when_late)} <<EOF")
-    lines += [_job_line(run, *place) for place in _places(run.groups)
+    lines += [_job_line(run, *place) for place in slots_of(run.groups)
               if run.alone in ("", place[0].name)]
     lines.append("EOF")
     lines += [f'[ ! -e "$queue/iosched/{name}" ] || echo "# {label} $(cat "$queue/iosched/{name}")"'
