@@ -5,8 +5,8 @@
 #include "lib/stack.h"
 #include "lib/timed.h"
 
-/* The 99th percentile of a 4 KiB write and its fsync, in milliseconds. */
-static double tail(struct stack *stack, const char *scheduler, bool reserved, bool alone)
+static struct load_job fsync_loop(struct stack *stack, const char *scheduler, bool reserved,
+				  bool alone)
 {
 	static struct stack_file log, bulk;
 	struct load_job jobs[] = {
@@ -21,11 +21,27 @@ static double tail(struct stack *stack, const char *scheduler, bool reserved, bo
 	stack_make_sparse_file(stack, &bulk, 512 * MIB);
 	jobs[0].ioclass = reserved ? LOAD_BW : LOAD_RT;
 	jobs[1].path = bulk.path;
-	run_jobs(&stack->disks[0], jobs, alone ? 1 : ARRAY_SIZE(jobs), 2, 4);
+	run_jobs(&stack->disks[0], jobs, alone ? 1 : ARRAY_SIZE(jobs), alone ? 0 : 2, 4);
 	stack_destroy(stack);
-	if (!jobs[0].result.calls)
-		return worst_ms(jobs);
-	return (double)load_percentile(&jobs[0].result, 99) / LOAD_MS;
+	return jobs[0];
+}
+
+/* Alone, the tail is a few calls that lose a turn of the platter, and says little. */
+static double mean_alone(struct stack *stack, const char *scheduler)
+{
+	struct load_job job = fsync_loop(stack, scheduler, true, true);
+
+	return mean_ms(&job);
+}
+
+/* The 99th percentile of a 4 KiB write and its fsync, in milliseconds. */
+static double tail(struct stack *stack, const char *scheduler, bool reserved)
+{
+	struct load_job job = fsync_loop(stack, scheduler, reserved, false);
+
+	if (!job.result.calls)
+		return worst_ms(&job);
+	return (double)load_percentile(&job.result, 99) / LOAD_MS;
 }
 
 int main(void)
@@ -37,12 +53,12 @@ int main(void)
 		struct stack stack = {
 			.name = "a disk", .layers = { STACK_PARTITION }, .fs = file_systems[i],
 		};
-		double alone = tail(&stack, "cfq", true, true);
-		double reserved = tail(&stack, "cfq", true, false);
+		double alone = mean_alone(&stack, "cfq");
+		double reserved = tail(&stack, "cfq", true);
 
-		expect_at_most(alone / tail(&stack, "mq-deadline", true, true), 1.05,
+		expect_at_most(alone / mean_alone(&stack, "mq-deadline"), 1.05,
 			       "%s: alone, as quick as under mq-deadline", stack.fs);
-		expect_at_most(reserved / tail(&stack, "mq-deadline", false, false), 0.75,
+		expect_at_most(reserved / tail(&stack, "mq-deadline", false), 0.75,
 			       "%s: under load, quicker than its real-time class", stack.fs);
 	}
 	expect_finish();

@@ -12,6 +12,8 @@ PAGE = 4 * KIB
 BATCH_PAGES = (10, 20, 40, 80, 160)
 STREAMS = 44
 BUFFER_SECONDS = 4
+# All fills are best effort, and come at once.
+FILL_SECONDS = 16
 
 
 def _players(count: int, pages: int) -> PlayoutGroup:
@@ -47,26 +49,34 @@ def _batches() -> Workload:
         _batch_row(count, pages) for count in (1, 4) for pages in (0, *BATCH_PAGES)))
 
 
-def _stream(mib: int, count: int) -> PlayoutGroup:
-    """The thesis's, with the deadline and burst that `ionice --buffer` would give it."""
+def _stream(mib: int, count: int, deadline: float) -> PlayoutGroup:
+    """The thesis's, with the burst that `ionice --buffer` would give it."""
     rate = mib * MIB
-    return PlayoutGroup(f"stream{mib}", count, size=rate, rate=rate, direct=False, delay=8,
-                        reserve=rate, deadline=BUFFER_SECONDS / 2, late_after=1,
+    return PlayoutGroup(f"stream{mib}", count, size=rate, rate=rate, direct=False, delay=FILL_SECONDS,
+                        reserve=rate, deadline=deadline, late_after=1,
                         burst=(BUFFER_SECONDS + 2) * rate, buffer=BUFFER_SECONDS * rate)
 
 
-def _streams() -> Workload:
+def _streams_case(name: str, deadline: float) -> Case:
     # Long enough that buffers which drain by 4% of the rate would run dry.
-    case = Case("playout-streams", duration=120, warmup=8, only=CFQ.name, groups=(
-        _stream(3, 10), _stream(1, STREAMS - 10),
+    return Case(name, duration=120, warmup=FILL_SECONDS, only=CFQ.name, groups=(
+        _stream(3, 10, deadline), _stream(1, STREAMS - 10, deadline),
         Group("other-random", 3, rate=20 * 4 * KIB, random=True),
         Group("other-stream", 5, size=64 * KIB, rate=4 * MIB, direct=False)))
+
+
+def _streams() -> Workload:
+    """A refill has the half of the buffer that is left, and the 1 s that a read may take."""
+    case = _streams_case("playout-streams", BUFFER_SECONDS / 2 + 1)
+    default = _streams_case("playout-streams-default", BUFFER_SECONDS / 2)
     title = f"{STREAMS} of the streams of `capacity`, with {BUFFER_SECONDS} s buffers"
     return Workload(case.name, title, (
         Figure("Late reads", case, lambda cell, _: cell.late("stream"), *at_most(0)),
         Figure("Longest read, ms", case, lambda cell, _: cell.worst_ms("stream")),
         Figure("Streams, MiB/s", case, lambda cell, _: cell.mib("stream")),
-        Figure("Best effort, MiB/s", case, lambda cell, _: cell.mib("other"))))
+        Figure("Best effort, MiB/s", case, lambda cell, _: cell.mib("other")),
+        Figure("Late reads if refills have 2 s, not 3", default,
+               lambda cell, _: cell.late("stream"))))
 
 
 PLAYOUT = (_delay(), _batches(), _streams())
