@@ -14,11 +14,13 @@ from .initramfs import Initramfs, find_program
 
 OUT_DISK_BYTES = 16 << 30       # sparse
 POLL_SECONDS = 0.05
+# The date feeds the kernel's random numbers. It is later than any file that is copied in.
+VIRTUAL_DATE = "2036-01-01"
 
 KERNEL_ARGUMENTS = (
     "console=ttyS0,115200 loglevel=5 panic=-1 oops=panic reboot=t no_timer_check tsc=reliable "
     "sysctl.kernel.hung_task_panic=1 printk.devkmsg=on kunit.enable=0 "
-    "null_blk.nr_devices=0 raid=noautodetect "
+    "null_blk.nr_devices=0 scsi_debug.add_host=0 raid=noautodetect "
     # Half the boot's instructions, spent on turning enums into numbers in tracefs's format files.
     "initcall_blacklist=trace_eval_init"
 )
@@ -39,10 +41,12 @@ class Guest:
     interactive: bool
     append: str
     out: Path | None
+    seed: int = 0
 
     def run(self, root: Initramfs, command: str) -> int:
         """Return the command's status. Raise Failure if the kernel misbehaved."""
         root.add_text("/etc/command", command + "\n")
+        root.add_module(self.kernel)
         with tempfile.TemporaryDirectory(prefix="run-guest.") as name:
             scratch = Path(name)
             root.write(scratch / "initramfs")
@@ -77,7 +81,8 @@ class Guest:
         else:
             # An instruction takes a nanosecond. Idle time is skipped, unless someone is typing.
             sleep = "on" if self.interactive else "off"
-            command += ["-accel", "tcg", "-icount", f"shift=0,sleep={sleep}", "-rtc", "clock=vm"]
+            command += ["-accel", "tcg", "-icount", f"shift=0,sleep={sleep}",
+                        "-rtc", f"base={VIRTUAL_DATE},clock=vm", "-seed", str(self.seed)]
             # Calibrating the local timer spins for most of the boot; the HPET needs none.
             arguments += " tsc_early_khz=1000000 noapictimer"
         # Output goes through a file, because QEMU drops what a full pipe does not take.
@@ -113,5 +118,7 @@ def _verdict(console: str, problem: str | None) -> int:
         problem = f"the kernel reported: {line}"
     if not problem and report and report[1]:
         return int(report[1])
-    print("--- kernel console ---", *console.splitlines()[:400], sep="\n", file=sys.stderr)
+    lines = console.splitlines()
+    first = console.count("\n", 0, trouble.start()) - 40 if trouble else len(lines) - 400
+    print("--- kernel console ---", *lines[max(first, 0):][:400], sep="\n", file=sys.stderr)
     raise Failure(problem or (report[2] if report else "the guest died before the command ended"))
