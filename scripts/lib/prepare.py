@@ -11,7 +11,8 @@ from .initramfs import module_of
 from .kbuild import build_kernel
 from .tree import patched_tree
 
-TOOLS_BIN = BUILD / "tools/bin"
+SANITIZE = os.environ.get("SANITIZE") == "1"
+TOOLS_BIN = BUILD / ("tools-sanitized" if SANITIZE else "tools") / "bin"
 KSELFTEST = BUILD / "kselftest"
 RUN_GUEST = TOP / "scripts/run-guest"
 
