@@ -6,14 +6,13 @@ top=$(cd "$(dirname "$0")/../.." && pwd)
 . "$top/tools/lib/tap.sh"
 
 stress() { run "$top/scripts/stress" --only load --virtual-time --logs "$TAP_TMP" --seed 1 "$@"; }
-counted() { echo "$out" | grep -q "[0-9]  $1\$"; }
 
 stress --minutes 0.1
 is "nothing is lost, hung or warned of" "$status" 0 ||
 	diag "$out" "$err" "$(tail -n 300 "$TAP_TMP"/seed-1/*.log)"
 for label in "scenes: rotating" "scenes: one-tag" "scenes: many-queues" "scenes: shared-tags" \
 	"scenes: zoned" "KiB verified by fio" "blocks verified by ledger" "stalls of 20 s"; do
-	check "it counts $label" counted "$label"
+	is "it counts $label" "$(echo "$out" | grep -c "[0-9]  $label\$")" 1
 done
 
 # With this in its place, a file system is never clean.
