@@ -4,22 +4,27 @@
  *
  *	send		sends standard input as one packet, and prints the reply
  *	silent N	opens N connections, prints "ready", and at the end how many were closed
- *	flood SECONDS	asks as fast as it can, and prints how many got each answer
+ *	flood		asks for ever, and prints how many were answered before one was put off
  *	linger		sends a descriptor whose closing blocks
  *	orphan		connects and exits; its child asks once a line comes on standard input
+ *	with-pid PID COMMAND...	starts the command with that pid; needs root
  *	churn DISK SECONDS	reads greedily, with a new grant of 1 MiB/s every 200 ms
  *	read DISK SECONDS [OFFSET]	only reads greedily; both print KiB/s
+ *	play FILE	reads it at 1 MiB/s, and prints the longest read after 2 s, in us
  *	library RATE...	asks for each in turn with iobw_reserve()
  */
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <linux/sched.h>
 #include <netinet/in.h>
 #include <poll.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/socket.h>
 #include <time.h>
 
@@ -73,17 +78,16 @@ static void stay_silent(size_t count)
 	free(fds);
 }
 
-static void flood(double seconds)
+static _Noreturn void flood(void)
 {
-	unsigned long answered = 0, busy = 0;
+	unsigned long answered = 0;
 
-	for (double end = seconds_now() + seconds; seconds_now() < end;) {
-		if (strstr(exchange(connect_to_daemon(), "iobw/1 status", 13), "iobw/1 busy"))
-			busy++;
-		else
-			answered++;
-	}
-	printf("%lu answered, %lu busy\n", answered, busy);
+	while (!strstr(exchange(connect_to_daemon(), "iobw/1 status", 13), "iobw/1 busy"))
+		answered++;
+	printf("%lu\n", answered);
+	fflush(stdout);
+	for (;;)
+		exchange(connect_to_daemon(), "iobw/1 status", 13);
 }
 
 /* A loopback connection to ourselves, with data that is never read */
@@ -138,6 +142,15 @@ static void ask_as_orphan(void)
 		puts(exchange(fd, SMALL_REQUEST, strlen(SMALL_REQUEST)));
 }
 
+static void start_with_pid(pid_t pid, char **command)
+{
+	struct clone_args args = { .exit_signal = SIGCHLD, .set_tid = (uintptr_t)&pid, .set_tid_size = 1 };
+	long child = syscall(SYS_clone3, &args, sizeof(args));
+
+	if (child < 0 || (!child && execvp(*command, command)))
+		err(1, "cannot start %s as process %d", *command, pid);
+}
+
 static void read_greedily(const char *path, double seconds, off_t start, bool churn)
 {
 	static char buffer[128 << 10] __attribute__((aligned(4096)));
@@ -156,6 +169,26 @@ static void read_greedily(const char *path, double seconds, off_t start, bool ch
 			err(1, "cannot read %s", path);
 	}
 	printf("%.0f\n", (double)(offset - start) / 1024 / (seconds_now() - began));
+}
+
+static void play(const char *path)
+{
+	static char frame[64 << 10];
+	int fd = open(path, O_RDONLY);
+	double longest = 0;
+	ssize_t got = 1;
+
+	for (int frames = 0; got > 0; frames++) {
+		double began = seconds_now();
+
+		got = read(fd, frame, sizeof(frame));
+		if (frames >= 32)
+			longest = MAX(longest, seconds_now() - began);
+		usleep(1000000 / 16);
+	}
+	if (got < 0)
+		err(1, "cannot read %s", path);
+	printf("%.0f\n", longest * 1e6);
 }
 
 static void use_library(char **rates)
@@ -183,8 +216,8 @@ int main(int argc, char **argv)
 		puts(exchange(connect_to_daemon(), packet, fread(packet, 1, sizeof(packet), stdin)));
 	else if (!strcmp(mode, "silent") && argc == 3)
 		stay_silent(strtoul(argv[2], NULL, 10));
-	else if (!strcmp(mode, "flood") && argc == 3)
-		flood(strtod(argv[2], NULL));
+	else if (!strcmp(mode, "flood"))
+		flood();
 	else if (!strcmp(mode, "linger"))
 		send_lingering();
 	else if (!strcmp(mode, "orphan"))
@@ -192,6 +225,10 @@ int main(int argc, char **argv)
 	else if ((!strcmp(mode, "churn") || !strcmp(mode, "read")) && argc >= 4)
 		read_greedily(argv[2], strtod(argv[3], NULL), argc > 4 ? strtoll(argv[4], NULL, 10) : 0,
 			      *mode == 'c');
+	else if (!strcmp(mode, "with-pid") && argc > 3)
+		start_with_pid((pid_t)strtol(argv[2], NULL, 10), argv + 3);
+	else if (!strcmp(mode, "play") && argc == 3)
+		play(argv[2]);
 	else if (!strcmp(mode, "library"))
 		use_library(argv + 2);
 	else
