@@ -6,14 +6,12 @@
 #include <linux/ioprio.h>
 #include <linux/types.h>
 
-#ifndef IOPRIO_F_GRANT
-#define IOPRIO_F_PIDFD		(1 << 19)
-#define IOPRIO_F_GRANT		(1 << 20)
-#endif
-
-#if __has_include(<linux/ioprio_grant.h>)
+#ifdef IOPRIO_F_GRANT
 #include <linux/ioprio_grant.h>
 #else
+#define IOPRIO_F_PIDFD		(1 << 19)
+#define IOPRIO_F_GRANT		(1 << 20)
+
 struct ioprio_area {
 	__u64 diskseq;
 	__u64 start;
