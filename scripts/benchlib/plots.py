@@ -3,6 +3,7 @@
 
 import importlib
 import math
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -47,7 +48,8 @@ def _canvas() -> Any:
     try:
         canvas = importlib.import_module("matplotlib.figure")
     except ImportError:
-        raise Failure("the plots need matplotlib (Debian: python3-matplotlib)")
+        raise Failure(f"the plots need matplotlib, which {sys.executable} lacks "
+                      "(Debian's python3-matplotlib is for /usr/bin/python3)")
     importlib.import_module("matplotlib").rcParams.update(
         {"svg.fonttype": "none", "svg.hashsalt": "cfq-bw"})
     return canvas
