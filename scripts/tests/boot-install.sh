@@ -45,7 +45,7 @@ dpkg-deb --root-owner-group -Znone -b unpacked cfq-bw.deb >/dev/null
 set -- --add installed/usr/local:/staged --add "$top/tools/lib/tap.sh:/tap.sh" \
 	--add "$top/scripts/tests/install-in-guest.sh:/test" --program "$top/scripts/guest/make-disk" \
 	--add util-linux.deb:/util-linux.deb --add cfq-bw.deb:/cfq-bw.deb
-for program in dpkg dpkg-deb dpkg-divert dpkg-split start-stop-daemon tar; do
+for program in dpkg dpkg-deb dpkg-divert dpkg-split find start-stop-daemon tar; do
 	set -- "$@" --program "$program"
 done
 run "$top/scripts/run-guest" "$@" /test
