@@ -34,12 +34,15 @@ diskorder-tree create . 600 18432
 diskorder-tree age . 600 18432
 
 takes 25 "cold, qtar is four times as fast as tar" "$(cold qtar c tree)" "$(cold tar c tree)"
-# Loading libarchive would show in so small a tree, so it is named eight times.
-set -- tree tree tree tree tree tree tree tree
-takes 110 "warm, it is within a tenth" "$(microseconds qtar c "$@")" \
-	"$(microseconds tar c --hard-dereference "$@")"
-takes 110 "so is qdu" "$(microseconds qdu tree)" "$(microseconds du tree)"
-takes 110 "and qfind" "$(microseconds qfind tree)" "$(microseconds find tree)"
+# On a warm cache only instructions count, and AddressSanitizer multiplies them.
+if ! grep -q __asan_init "$BIN/qtar"; then
+	# Loading libarchive would show in so small a tree, so it is named eight times.
+	set -- tree tree tree tree tree tree tree tree
+	takes 110 "warm, it is within a tenth" "$(microseconds qtar c "$@")" \
+		"$(microseconds tar c --hard-dereference "$@")"
+	takes 110 "so is qdu" "$(microseconds qdu tree)" "$(microseconds du tree)"
+	takes 110 "and qfind" "$(microseconds qfind tree)" "$(microseconds find tree)"
+fi
 # With few directories, one turn of the platter would decide.
 mkdir names
 diskorder-tree create names 5000 0
