@@ -121,7 +121,7 @@ def random_mix(disk: Disk, seed: int) -> list[Job]:
 
 def thesis_streams(case: Case, streams: int, confined: bool) -> list[Job]:
     """The load of a `capacity` case, laid out as there."""
-    jobs = []
+    jobs: list[Job] = []
     for group, slot, slots in slots_of(with_streams(case.groups, streams)):
         jobs.append(Job(f"{group.name}-{len(jobs)}", slot, slots, group.size, group.rate,
                         group.direct, random=group.random, reserve=group.reserve,

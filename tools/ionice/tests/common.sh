@@ -6,7 +6,7 @@
 
 export LC_ALL=C
 # Never the machine's own daemon
-export IOBWD_SOCKET="$TAP_TMP/no-daemon"
+export IOBWD_SOCKET=/nonexistent/iobwd
 IONICE=$BIN/ionice
 RAW=$BIN/ioprio-raw
 targets=
