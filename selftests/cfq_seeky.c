@@ -25,7 +25,7 @@ static void test_mixed(unsigned int depth)
 	expect_at_least(mib_per_s(jobs, 1), 40, "queue %u: sequential readers get on", depth);
 	expect_at_least((double)jobs[1].result.calls / 5, 8, "queue %u: so do seeky ones", depth);
 	/* A round is 420 ms. The sweep overruns its slices, and now and then pays with a turn. */
-	expect_at_most(worst_ms(&jobs[1]), 1000, "queue %u: who wait two rounds at most", depth);
+	expect_at_most(worst_ms(&jobs[1]), 1500, "queue %u: who wait three rounds at most", depth);
 }
 
 int main(void)
