@@ -62,7 +62,8 @@ matches "top puts the one that misses first, with its new misses" \
 	"$(printf '%s\n' "$out" | grep -A 1 OWNER | tail -n 1)" "* $late  two *(+[1-9]*) *"
 
 run as_user "$IOBW" -d 2s
-matches "a user sees the disks and their misses" "$(row "two ")" "two cfq * ?iB/s [?] [12]* MiB/s [1-9]* ?s"
+matches "a user sees the disks and their misses" "$(row "two " | head -n 1)" \
+	"two cfq * ?iB/s [?] [12]* MiB/s [1-9]* ?s"
 is "and what processes asked for" "$(row "$ODD_SHOWN")" "$late ? 5 MiB/s ? 1 ms ? ? $ODD_SHOWN"
 says "and is told why" "Only root can see"
 
