@@ -46,6 +46,10 @@ ionice --rate 3M qfin|qfind
 ionice --class=bw -t qdu --sum|--summarize
 iobw ch|check
 iobw check fi|film.mkv
+iobw map |load save show
+iobw map show fi|film.mkv
+iobwd --config fi|film.mkv
+ionice --buffer 4s --file fi|film.mkv
 blkview -f s|svg
 blkview record sda -- qfin|qfind
 qtar --order=tree|tree-block tree-inode
