@@ -56,8 +56,13 @@ class Guests:
             options.append(f"--add={self.module}:{MODULE}")
         if not self.virtual_time:
             options.append("--parallel")
-        with log.open("wb") as file:
-            status = subprocess.run([prepare.RUN_GUEST, *options, "--", command],
-                                    stdin=subprocess.DEVNULL, stdout=file,
-                                    stderr=subprocess.STDOUT).returncode
+        with log.open("wb") as file, \
+                subprocess.Popen([prepare.RUN_GUEST, *options, "--", command],
+                                 stdin=subprocess.DEVNULL, stdout=file,
+                                 stderr=subprocess.STDOUT) as guest:
+            try:
+                status = guest.wait()
+            finally:
+                # subprocess.run() would kill it, and so leave its QEMU running.
+                guest.terminate()
         return Outcome(log, log.read_text(errors="replace").splitlines(), status)

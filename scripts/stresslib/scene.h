@@ -173,7 +173,6 @@ bool fio_running(void);
 /* upset_*.c */
 bool random_priority(int which, pid_t who);
 bool random_line(const char *cgroup, const struct disk *disk);
-bool trace_by_ioctl(const struct disk *disk, uint64_t ms);
 bool has_module(void);
 bool reload_module(void);
 

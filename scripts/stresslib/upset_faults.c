@@ -4,9 +4,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "ioprio.h"
+#include "playout_abi.h"
 #include "scene.h"
 
 #define FAILSLAB	"/sys/kernel/debug/failslab"
@@ -121,6 +123,16 @@ static bool fail_atomic_allocations(void)
 	return n;
 }
 
+static void set_playout_buffer(const struct disk *disk)
+{
+	struct playout_args args = { .flags = PLAYOUT_SET, .rate = MIB, .buffer = 64 * KIB };
+	int fd = open(disk_node(disk), O_RDONLY | O_CLOEXEC);
+
+	ioctl(fd, PLAYOUT_IOC, &args);
+	close(fd);
+}
+
+/* Starting a trace is not among these: mainline's blktrace warns if that runs out of memory. */
 static void allocate_somehow(const struct disk *disk, unsigned int way)
 {
 	switch (way) {
@@ -134,7 +146,7 @@ static void allocate_somehow(const struct disk *disk, unsigned int way)
 		random_line(CGROUP "/b", disk);
 		break;
 	default:
-		trace_by_ioctl(disk, 0);
+		set_playout_buffer(disk);
 	}
 }
 
@@ -153,7 +165,7 @@ static bool fail_sleeping_allocations(void)
 
 		if (!way)
 			try_put(queue_file(disk, "scheduler"), "none");
-		if (dprintf(fd, "%u", (unsigned int)dice_between(1, way == 1 ? 3 : 40)) < 0)
+		if (dprintf(fd, "%u", (unsigned int)dice_between(1, way % 2 ? 4 : 40)) < 0)
 			fail("cannot write " FAIL_NTH ": %m");
 		allocate_somehow(disk, way);
 		if (pread(fd, left, sizeof(left) - 1, 0) <= 0 || write(fd, "0", 1) != 1)

@@ -231,7 +231,7 @@ static bool remove_dirty_cgroup(void)
 }
 
 /* Nobody reads the buffers, so they also overrun. */
-bool trace_by_ioctl(const struct disk *disk, uint64_t ms)
+static bool trace_by_ioctl(const struct disk *disk, uint64_t ms)
 {
 	struct blk_user_trace_setup setup = { .buf_size = 2 * BLOCK, .buf_nr = 2 };
 	int fd = open(disk_node(disk), O_RDONLY | O_CLOEXEC);
