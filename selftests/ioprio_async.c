@@ -144,11 +144,11 @@ TEST_F(request, charged_unless_it_names_another_class)
 	ASSERT_OK(ioprio_reserve(4, rate, 0, 0));
 
 	ASSERT_EQ(BLOCK, submit(self, variant, BW(4)));
-	EXPECT_EQ(BLOCK, reservations_with_rate(rate).bytes);
+	EXPECT_EQ(BLOCK, reservations_bytes(rate, BLOCK));
 	ASSERT_EQ(BLOCK, submit(self, variant, UNSET));
-	EXPECT_EQ(2 * BLOCK, reservations_with_rate(rate).bytes);
+	EXPECT_EQ(2 * BLOCK, reservations_bytes(rate, 2 * BLOCK));
 	ASSERT_EQ(BLOCK, submit(self, variant, BE(4)));
-	EXPECT_EQ(2 * BLOCK, reservations_with_rate(rate).bytes);
+	EXPECT_EQ(2 * BLOCK, reservations_bytes(rate, 2 * BLOCK));
 	EXPECT_EQ(1, reservations_with_rate(rate).lines);
 }
 

@@ -56,7 +56,7 @@ TEST(descendants_draw_on_one_reservation)
 	bytes += in_clone(0, read_in_child);
 	ASSERT_EQ(5 * BLOCK, bytes);
 	EXPECT_EQ(1, ours().lines);
-	EXPECT_EQ(5 * BLOCK, ours().bytes);
+	EXPECT_EQ(5 * BLOCK, reservations_bytes(TEST_RATE, 5 * BLOCK));
 }
 
 TEST(a_reset_child_neither_uses_it_nor_keeps_it)
@@ -68,7 +68,7 @@ TEST(a_reset_child_neither_uses_it_nor_keeps_it)
 	ASSERT_EQ(BLOCK, in_clone(CLONE_IO, read_block));
 	EXPECT_EQ(0, ours().bytes);
 	ASSERT_EQ(BLOCK, in_thread(read_block));
-	EXPECT_EQ(BLOCK, ours().bytes);
+	EXPECT_EQ(BLOCK, reservations_bytes(TEST_RATE, BLOCK));
 
 	family_start(&child, 0, getuid());
 	ASSERT_OK(set_own_priority(0, UNSET));
@@ -104,7 +104,7 @@ TEST(it_ends_when_the_last_thread_leaves_the_class)
 	for (int i = 0; i < FAMILY_THREADS; i++) {
 		ASSERT_EQ(BLOCK, member_call(&family.threads[i], read_block));
 		EXPECT_EQ(1, ours().lines);
-		EXPECT_EQ((i + 1U) * BLOCK, ours().bytes);
+		EXPECT_EQ((i + 1U) * BLOCK, reservations_bytes(TEST_RATE, (i + 1U) * BLOCK));
 		ASSERT_OK(ioprio_set(IOPRIO_WHO_PROCESS, family.threads[i].tid, BE(4)));
 	}
 	EXPECT_EQ(0, ours().lines);
@@ -133,7 +133,7 @@ TEST(each_disk_counts_apart)
 	ASSERT_EQ(BLOCK, read_from(&disks[0]));
 	ASSERT_EQ(BLOCK, read_from(&disks[1]));
 	EXPECT_EQ(2, ours().lines);
-	EXPECT_EQ(2 * BLOCK, ours().bytes);
+	EXPECT_EQ(2 * BLOCK, reservations_bytes(TEST_RATE, 2 * BLOCK));
 	ASSERT_OK(set_own_priority(0, UNSET));
 	EXPECT_EQ(0, ours().lines);
 }
@@ -155,7 +155,7 @@ TEST(a_reused_id_starts_afresh)
 	for (int i = 0; i < 2 * NEAR; i++) {
 		ASSERT_OK(set_own_priority(IOPRIO_F_ATTR, BW(4)));
 		ASSERT_EQ(BLOCK, read_block());
-		ASSERT_EQ(BLOCK, ours().bytes);
+		ASSERT_EQ(BLOCK, reservations_bytes(TEST_RATE, BLOCK));
 	}
 }
 

@@ -7,6 +7,10 @@
 
 #include "family.h"
 
+/* As in "settings". A debug kernel takes minutes over some cases. */
+#undef TEST_TIMEOUT_DEFAULT
+#define TEST_TIMEOUT_DEFAULT	600
+
 #define UNSET		IOPRIO(IOPRIO_CLASS_NONE, 0)
 #define RT(level)	IOPRIO(IOPRIO_CLASS_RT, level)
 #define BW(level)	IOPRIO(IOPRIO_CLASS_BW, level)

@@ -4,8 +4,12 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "attr.h"
+
+#define POLLS		500
+#define POLL_US		10000
 
 struct reservations reservations_with_rate(uint64_t rate)
 {
@@ -25,4 +29,11 @@ struct reservations reservations_with_rate(uint64_t rate)
 	}
 	fclose(file);
 	return found;
+}
+
+uint64_t reservations_bytes(uint64_t rate, uint64_t awaited)
+{
+	for (int i = 0; i < POLLS && reservations_with_rate(rate).bytes < awaited; i++)
+		usleep(POLL_US);
+	return reservations_with_rate(rate).bytes;
 }

@@ -18,4 +18,10 @@ struct reservations {
 /* A test tells its own reservations from the machine's by an unusual rate. */
 struct reservations reservations_with_rate(uint64_t rate);
 
+/*
+ * Their bytes, after waiting a while for there to be @awaited. A request is counted
+ * just after its caller is woken, who on another CPU can look first.
+ */
+uint64_t reservations_bytes(uint64_t rate, uint64_t awaited);
+
 #endif
