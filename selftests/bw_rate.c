@@ -4,12 +4,12 @@
 
 static struct nullb disk;
 
-/* The warm-up empties the bucket. */
+/* The warm-up empties the bucket. The rate comes in lumps of half a second, so wait for many. */
 static double rate_of(struct load_job job)
 {
 	struct load_job jobs[] = { job, greedy_readers(1) };
 
-	run_jobs(&disk, jobs, 2, 2, 10);
+	run_jobs(&disk, jobs, 2, 2, 20);
 	return mib_per_s(jobs, 1);
 }
 

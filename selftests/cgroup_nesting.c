@@ -65,7 +65,7 @@ static void test_shares(void)
 	cgroup_reserve(&first, disk.path, 4 * MIB, 200);
 	cgroup_reserve(&second, disk.path, 3 * MIB, 200);
 	cgroup_reserve(&parent, disk.path, 9 * MIB, 200);
-	run_jobs(&disk, jobs, ARRAY_SIZE(jobs), 3, 5);
+	run_jobs(&disk, jobs, ARRAY_SIZE(jobs), 3, 10);
 	expect_near(mib_per_s(&jobs[0], 1), 4, 12, "a greedy child gets its rate");
 	expect_near(mib_per_s(&jobs[1], 1), 3, 12, "so does its sibling");
 	expect_near(mib_per_s(&jobs[2], 1), 2, 12, "a child with no line gets what they left");

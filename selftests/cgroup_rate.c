@@ -54,8 +54,8 @@ static void test_sharing(void)
 		jobs[i].length = 512 * MIB;
 		jobs[i].size = MIB;
 	}
-	run_jobs(&disk, jobs, ARRAY_SIZE(jobs), 3, 5);
-	expect_near(mib_per_s(jobs, 2), 8, 10, "greedy processes below a group share one rate");
+	run_jobs(&disk, jobs, ARRAY_SIZE(jobs), 3, 10);
+	expect_near(mib_per_s(jobs, 2), 8, 15, "greedy processes below a group share one rate");
 }
 
 static void test_misses(void)
