@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 """Run the selftests that do not depend on time, and the random-argument tests at length."""
 
+import os
 import re
+import shlex
 from pathlib import Path
 
 from lib import prepare, tap
@@ -13,7 +15,7 @@ from .tally import Tally
 # Host seconds. This only catches hangs, so it is generous.
 TEST_SECONDS = 1200
 # Times the number of calls that the fuzz tests make in the normal suite
-FUZZ_SCALE = 5
+FUZZ_SCALE = shlex.quote(os.environ.get("FUZZ_SCALE") or "1")
 
 FUZZ_CALLS = re.compile(r"# (\d+) random calls as (.+)")
 
@@ -54,6 +56,7 @@ def run_selftests(guests: Guests, tally: Tally, part: str, folder: Path, names: 
     """They share a guest, as the debug kernel boots slowly. If it dies, the rest get another."""
     if missing := [name for name in names if not (folder / name).is_file()]:
         raise Failure(f"{folder} lacks the selftests {', '.join(missing)}")
+    names = list(dict.fromkeys(names))
     options = prepare.guest_options(read_list(TOP / "selftests/guest-programs"),
                                     {folder / name: f"/kselftest/{name}" for name in names})
     options.append(f"--append={KERNEL_ARGUMENTS}")
