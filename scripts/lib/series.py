@@ -77,5 +77,10 @@ def touched_files(patch: bytes) -> list[str]:
     return [name.decode() for name in re.findall(rb"^diff --git a/\S+ b/(\S+)$", patch, re.M)]
 
 
+def kernel_sources(*patches: bytes) -> set[str]:
+    return {name for patch in patches for name in touched_files(patch)
+            if name.endswith(".c") and not name.startswith("tools/")}
+
+
 def new_files(patch: bytes) -> list[str]:
     return [name.decode() for name in re.findall(rb"^--- /dev/null\n\+\+\+ b/(\S+)$", patch, re.M)]

@@ -28,7 +28,6 @@ mkdir /sys/fs/cgroup/child
 find /proc -maxdepth 1 ! -name '[0-9]*' | sort
 find /proc/sys /dev /sys/block/slow/ /sys/fs/cgroup/child /sys/kernel/config/nullb/slow \
 	/sys/module ! -path '/dev/fd/*' | sort
-cat /sys/kernel/tracing/available_events
 
 probe priorities
 
@@ -49,7 +48,7 @@ for scheduler in none mq-deadline kyber bfq; do
 	dd if=/mnt/buffered of=/mnt/direct bs=64k count=8 oflag=direct status=none
 	umount /mnt
 	mount -t ext4 /dev/stored /mnt
-	cksum /mnt/buffered /mnt/synced /mnt/direct | sed "s/^/$scheduler: /"
+	md5sum /mnt/buffered /mnt/synced /mnt/direct | sed "s/^/$scheduler: /"
 	umount /mnt
 	echo "$scheduler: ext4 made requests $(requests stored)"
 done

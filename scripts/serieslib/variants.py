@@ -26,9 +26,7 @@ def new_options() -> list[str]:
 
 
 def _touched_objects() -> set[str]:
-    return {f"{name[:-2]}.o" for patch in series.written_patches().values()
-            for name in series.touched_files(patch)
-            if name.endswith(".c") and not name.startswith("tools/")}
+    return {f"{name[:-2]}.o" for name in series.kernel_sources(*series.written_patches().values())}
 
 
 def _variants() -> Iterator[tuple[str, dict[str, str]]]:
