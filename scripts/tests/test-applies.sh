@@ -26,7 +26,7 @@ serve() {
 	root=$TAP_TMP/package-$1
 	toy_kernel "$root/linux-source-6.12" "$1" "$2"
 	(cd "$root/linux-source-6.12" && eval "${3-}")
-	mkdir -p -m 755 "$root/deb" "$root/deb/DEBIAN"
+	install -d -m 755 "$root/deb" "$root/deb/DEBIAN"
 	mkdir -p "$root/deb/usr/src"
 	tar -C "$root" -cJf "$root/deb/usr/src/linux-source-6.12.tar.xz" linux-source-6.12
 	printf '%s\n' 'Package: linux-source-6.12' "Version: 6.12.$1-1" 'Architecture: all' \
