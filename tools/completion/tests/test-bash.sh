@@ -62,7 +62,8 @@ contains "ionice takes a list of processes" " $(offers "ionice -p 1 ") " " $$ "
 for page in "$tools"/*/*.[18]; do
 	name=$(basename "${page%.?}")
 	offered=" $(offers "$name --") " missing=
-	for option in $(sed -n '/^\.T[PQ]/ { n; s/\\-/-/g; p; }' "$page" | grep -oE -- '--[a-z][a-z0-9-]+'); do
+	documented=$(sed -n '/^\.T[PQ]/ { n; s/\\-/-/g; p; }' "$page" | grep -oE -- '--[a-z][a-z0-9-]+')
+	for option in $documented; do
 		[[ $offered == *" $option "* ]] || missing+=" $option"
 	done
 	is "$name: every option in its manual is offered" "$missing" ""
