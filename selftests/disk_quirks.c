@@ -18,8 +18,9 @@ static void new_disk(const char *quirks)
 		close(fd);
 		nullb_destroy(&disk);
 	}
-	nullb_create(&disk, &(struct nullb_config){ .profile = NULLB_SERVER, .write_through = true,
-						    .scheduler = "none", .quirks = quirks });
+	nullb_create(&disk, &(struct nullb_config){
+		.profile = NULLB_SERVER, .write_through = true, .scheduler = "none",
+		.quirks = quirks });
 	fd = nullb_open(&disk, O_RDWR | O_DIRECT);
 }
 
@@ -236,7 +237,7 @@ static void change_quirks(void *arg)
 	static const char * const changes[] = {
 		"seed=7 remap_ppm=100000", "spindle_ppm=50000 drift_period_s=1 drift_ppm=10000",
 		"uneven_zones=90 stall_ms=50", "spindle_ppm=-50000 cylinder_skew_us=5000",
-		NULLB_ALL_QUIRKS,
+		(NULLB_ALL_QUIRKS),
 	};
 
 	(void)arg;
@@ -250,8 +251,8 @@ static void test_changes_under_load(void)
 {
 	struct load_job jobs[] = { seeky_readers(8), greedy_readers(2) };
 
-	nullb_create(&disk, &(struct nullb_config){ .profile = NULLB_SERVER, .queue_depth = 31,
-						    .scheduler = "none" });
+	nullb_create(&disk, &(struct nullb_config){
+		.profile = NULLB_SERVER, .queue_depth = 31, .scheduler = "none" });
 	run_beside(&disk, jobs, ARRAY_SIZE(jobs), change_quirks, NULL);
 	expect_at_least((double)nullb_counter(&disk, "commands"), 100,
 			"a busy disk goes on while its quirks change");

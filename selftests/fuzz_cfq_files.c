@@ -34,7 +34,7 @@ static bool is_writable(const char *path)
 {
 	struct stat st;
 
-	return !stat(path, &st) && (st.st_mode & S_IWUSR);
+	return !stat(path, &st) && (st.st_mode & 0200);
 }
 
 static void read_somewhere(const char *path)

@@ -97,7 +97,8 @@ static void test_player(void)
 
 	timed_read(fd, 12 * MIB, 4 * KIB);
 	sleep_ms(1000);
-	expect_at_most(resident_mib(&file, 12 * MIB, 4 * MIB), 0.25, "one read elsewhere fills nothing");
+	expect_at_most(resident_mib(&file, 12 * MIB, 4 * MIB), 0.25,
+		       "one read elsewhere fills nothing");
 	lseek(fd, 12 * MIB, SEEK_SET);
 	play(fd, RATE, CALL_SIZE, 1.5);
 	expect_at_least(playout_get(fd).ready, RATE * SECONDS / 2, "playing on from there does");

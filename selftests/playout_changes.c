@@ -51,7 +51,8 @@ static bool plays_right(int fd, size_t start, size_t end)
 	static char piece[PIECE];
 
 	for (size_t pos = start; pos < end; pos += PIECE) {
-		if (pread(fd, piece, PIECE, (off_t)pos) != PIECE || memcmp(piece, expected + pos, PIECE))
+		if (pread(fd, piece, PIECE, (off_t)pos) != PIECE ||
+		    memcmp(piece, expected + pos, PIECE))
 			return false;
 		sleep_ms(1000.0 * PIECE / RATE);
 	}
@@ -68,7 +69,8 @@ static void test_truncation(void)
 	       !pread(fd, &byte, 1, 2 * PIECE), "%s: truncation cuts the buffer short", stack.fs);
 
 	write_file(2 * PIECE, FILE_SIZE - 2 * PIECE, 2);
-	expect(plays_right(fd, 2 * PIECE, FILE_SIZE), "%s: what is written then is played", stack.fs);
+	expect(plays_right(fd, 2 * PIECE, FILE_SIZE), "%s: what is written then is played",
+	       stack.fs);
 
 	/* The fill is still on its way. */
 	drop_page_cache();

@@ -51,8 +51,8 @@ static void test_bad_values(void)
 		{ "a negative point", { .flags = PLAYOUT_MOVE, .point = 1ULL << 63 } },
 		{ "a low rate", { PLAYOUT_SET, .rate = PLAYOUT_RATE_MIN - 1, .buffer = MIB } },
 		{ "a high rate", { PLAYOUT_SET, .rate = PLAYOUT_RATE_MAX + 1, .buffer = MIB } },
-		{ "a small buffer", { PLAYOUT_SET, .rate = MIB, .buffer = PLAYOUT_BUFFER_MIN - 1 } },
-		{ "a large buffer", { PLAYOUT_SET, .rate = MIB, .buffer = PLAYOUT_BUFFER_MAX + 1 } },
+		{ "a tiny buffer", { PLAYOUT_SET, .rate = MIB, .buffer = PLAYOUT_BUFFER_MIN - 1 } },
+		{ "a huge buffer", { PLAYOUT_SET, .rate = MIB, .buffer = PLAYOUT_BUFFER_MAX + 1 } },
 		{ "a large batch", { PLAYOUT_SET, .rate = MIB, .buffer = MIB, .batch = MIB } },
 	};
 	int fd = playout_open(&file, O_RDONLY);
@@ -109,7 +109,7 @@ static void test_kinds_of_file(void)
 	expect(set_and_close(playout_open(&file, O_RDONLY | O_DIRECT)) == EINVAL, "direct I/O");
 	expect(set_and_close(memfd_create("playout", 0)) == EOPNOTSUPP, "a file in memory");
 	expect(set_and_close(open(stack.dir, O_RDONLY)) == ENOTTY, "a directory");
-	expect(!set_and_close(nullb_open(&stack.disks[0], O_RDONLY)), "a block device can have one");
+	expect(!set_and_close(nullb_open(&stack.disks[0], O_RDONLY)), "a raw disk can have one");
 }
 
 static void test_reservation(void)
@@ -123,7 +123,7 @@ static void test_reservation(void)
 	expect(playout_fill(first, 2 * MIB, MIB, 0).state & PLAYOUT_S_RESERVED, "it is reserved");
 	expect(playout_try_set(second, MIB + 1, MIB) == ENOSPC, "files cannot overbook the rate");
 	expect(playout_try(second, &args) == ENOSPC, "nor a batch exceed the burst");
-	expect(playout_fill(second, MIB, 8 * MIB, 0).batch == 1536 * KIB, "the default one fits it");
+	expect(playout_fill(second, MIB, 8 * MIB, 0).batch == 1536 * KIB, "the default one fits");
 	close(first);
 	expect(!playout_try_set(second, 3 * MIB, MIB), "closing a file frees its rate");
 
@@ -131,7 +131,7 @@ static void test_reservation(void)
 		exit_failed("cannot reserve: %m");
 	expect(!playout_try(second, &args) && args.batch == 4 * MIB, "a larger burst allows more");
 	drop_priority();
-	expect(playout_get(second).state == PLAYOUT_S_ACTIVE, "a buffer keeps no reservation alive");
+	expect(playout_get(second).state == PLAYOUT_S_ACTIVE, "it keeps no reservation alive");
 	close(second);
 }
 

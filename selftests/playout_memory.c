@@ -109,7 +109,8 @@ static void test_cgroup_limit(void)
 static int try_empty(int fd, uint64_t buffer)
 {
 	struct playout_args args = {
-		.flags = PLAYOUT_SET | PLAYOUT_MOVE, .rate = 4 * KIB, .buffer = buffer, .point = GIB,
+		.flags = PLAYOUT_SET | PLAYOUT_MOVE, .rate = 4 * KIB, .buffer = buffer,
+		.point = GIB,
 	};
 
 	return playout_try(fd, &args);
@@ -129,13 +130,14 @@ static int take_all(uint64_t size)
 /* Does a new process get just @wanted buffers, and then @error? */
 static bool gets(uid_t uid, rlim_t memlock, bool reserved, uint64_t size, int wanted, int error)
 {
+	const struct rlimit files = { 2 * MAX_PER_USER, 2 * MAX_PER_USER };
 	pid_t child = fork();
 	int status, taken;
 
 	if (!child) {
 		if (reserved)
 			reserve(GIB, 500);
-		if (setrlimit(RLIMIT_NOFILE, &(struct rlimit){ 2 * MAX_PER_USER, 2 * MAX_PER_USER }) ||
+		if (setrlimit(RLIMIT_NOFILE, &files) ||
 		    setrlimit(RLIMIT_MEMLOCK, &(struct rlimit){ memlock, memlock }) || setuid(uid))
 			_exit(1);
 		taken = take_all(size);

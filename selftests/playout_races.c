@@ -37,7 +37,8 @@ static void read_block(int fd, uint64_t pos)
 static void use(int fd, __u64 *seed)
 {
 	static const unsigned int flags[] = {
-		PLAYOUT_SET, PLAYOUT_SET | PLAYOUT_MOVE, PLAYOUT_MOVE, PLAYOUT_SET | PLAYOUT_MANUAL, 0,
+		PLAYOUT_SET, PLAYOUT_SET | PLAYOUT_MOVE, PLAYOUT_MOVE,
+		PLAYOUT_SET | PLAYOUT_MANUAL, 0,
 	};
 	struct playout_args args = {
 		.flags = flags[load_random(seed) % ARRAY_SIZE(flags)],

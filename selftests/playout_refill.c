@@ -62,8 +62,9 @@ static void test_batch(void)
 {
 	int fd = open_cold();
 
-	playout_call(fd, (struct playout_args){ .flags = PLAYOUT_SET | PLAYOUT_WAIT, .rate = RATE,
-						.buffer = BUFFER, .batch = BUFFER / 4 });
+	playout_call(fd, (struct playout_args){
+		.flags = PLAYOUT_SET | PLAYOUT_WAIT, .rate = RATE, .buffer = BUFFER,
+		.batch = BUFFER / 4 });
 	play(fd, RATE, CALL_SIZE, 6);
 	expect_between(playout_get(fd).refills, 8, 12, "half the batch makes twice the refills");
 	close(fd);
@@ -159,8 +160,8 @@ static void test_sendfile(void)
 	int fd = open_cold(), sink = open("/dev/null", O_WRONLY);
 
 	playout_fill(fd, RATE, BUFFER, 0);
-	expect(sendfile(sink, fd, NULL, 200 * KIB) == 200 * KIB && playout_get(fd).point == 200 * KIB,
-	       "sendfile() moves the point");
+	expect(sendfile(sink, fd, NULL, 200 * KIB) == 200 * KIB &&
+	       playout_get(fd).point == 200 * KIB, "sendfile() moves the point");
 	close(sink);
 	close(fd);
 }
@@ -206,7 +207,8 @@ static void test_many_files(void)
 
 	for (int step = 0; step < 8 * 8; step++) {
 		for (int i = 0; i < NR_FILES; i++)
-			worst = fmax(worst, timed_read(fds[i], step * rate_of(i) / 8, rate_of(i) / 8));
+			worst = fmax(worst,
+				     timed_read(fds[i], step * rate_of(i) / 8, rate_of(i) / 8));
 		sleep_ms(125);
 	}
 	for (int i = 0; i < NR_FILES; i++) {

@@ -52,8 +52,8 @@ def _batches() -> Workload:
 def _stream(mib: int, count: int, deadline: float) -> PlayoutGroup:
     """The thesis's, with the burst that `ionice --buffer` would give it."""
     rate = mib * MIB
-    return PlayoutGroup(f"stream{mib}", count, size=rate, rate=rate, direct=False, delay=FILL_SECONDS,
-                        reserve=rate, deadline=deadline, late_after=1,
+    return PlayoutGroup(f"stream{mib}", count, size=rate, rate=rate, direct=False,
+                        delay=FILL_SECONDS, reserve=rate, deadline=deadline, late_after=1,
                         burst=(BUFFER_SECONDS + 2) * rate, buffer=BUFFER_SECONDS * rate)
 
 

@@ -4,9 +4,10 @@
 #define SELFTESTS_BLOCK_PLAYOUT_ABI_H
 
 #include <linux/ioctl.h>
+#include <linux/ioprio.h>
 #include <linux/types.h>
 
-#if __has_include(<linux/playout.h>)
+#ifdef IOPRIO_ATTR_SIZE_VER1
 #include <linux/playout.h>
 #else
 #define PLAYOUT_SET		(1U << 0)
