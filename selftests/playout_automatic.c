@@ -101,7 +101,7 @@ static void test_player(void)
 		       "one read elsewhere fills nothing");
 	lseek(fd, 12 * MIB, SEEK_SET);
 	play(fd, RATE, CALL_SIZE, 1.5);
-	expect_at_least(playout_get(fd).ready, RATE * SECONDS / 2, "playing on from there does");
+	expect_at_least(playout_get(fd).ready, RATE * SECONDS / 2.0, "playing on there does");
 	close(fd);
 }
 

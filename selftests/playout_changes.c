@@ -52,7 +52,7 @@ static bool plays_right(int fd, size_t start, size_t end)
 
 	for (size_t pos = start; pos < end; pos += PIECE) {
 		if (pread(fd, piece, PIECE, (off_t)pos) != PIECE ||
-		    memcmp(piece, expected + pos, PIECE))
+		    memcmp(piece, expected + pos, PIECE) != 0)
 			return false;
 		sleep_ms(1000.0 * PIECE / RATE);
 	}

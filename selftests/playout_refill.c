@@ -100,7 +100,7 @@ static void test_fast_reader(void)
 	got = playout_get(fd);
 	expect(got.underruns && !got.jumps, "a reader past its rate drains the buffer");
 	sleep_ms(5000);
-	expect_at_least(playout_get(fd).ready, BUFFER / 2, "which recovers when it pauses");
+	expect_at_least(playout_get(fd).ready, BUFFER / 2.0, "which recovers when it pauses");
 	close(fd);
 }
 
