@@ -16,7 +16,8 @@ static void test_overload(unsigned int depth)
 	jobs[NR_STREAMS] = seeky_readers(1);
 
 	cfq_disk(&disk, NULLB_DESKTOP, depth);
-	run_jobs(&disk, jobs, ARRAY_SIZE(jobs), 5, 20);
+	/* The window can cut off a visit at each end, and there is one a second. */
+	run_jobs(&disk, jobs, ARRAY_SIZE(jobs), 5, 40);
 	for (int i = 0; i < NR_STREAMS; i++) {
 		double fraction = (double)jobs[i].result.rate / (double)jobs[i].rate;
 
