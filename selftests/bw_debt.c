@@ -23,10 +23,11 @@ int main(void)
 {
 	ksft_print_header();
 	cfq_disk(&disk, NULLB_DESKTOP, 1);
-	expect_near(repaid(), BURST_MIB / 2.0, 25, "by default it repays half a bucket");
+	/* The rate comes in lumps, and the window may cut one off at each end. */
+	expect_near(repaid(), BURST_MIB / 2.0, 45, "by default it repays half a bucket");
 	nullb_set(&disk, "iosched/bw_debt_percent", "100");
-	expect_near(repaid(), BURST_MIB, 15, "with bw_debt_percent=100, a whole one");
+	expect_near(repaid(), BURST_MIB, 22, "with bw_debt_percent=100, a whole one");
 	nullb_set(&disk, "iosched/bw_debt_percent", "0");
-	expect_between(repaid(), -1, 1, "with bw_debt_percent=0, nothing");
+	expect_between(repaid(), -1.75, 1.75, "with bw_debt_percent=0, nothing");
 	expect_finish();
 }

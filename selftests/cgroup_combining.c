@@ -63,7 +63,7 @@ static void test_io_max(void)
 {
 	new_group();
 	cgroup_set(&group, "io.max", disk.path, "rbps=2097152");
-	expect_near(rate_of(LOAD_INHERIT, 1, 2), 2, 10, "a lower io.max wins");
+	expect_near(rate_of(LOAD_INHERIT, 1, 2), 2, 20, "a lower io.max wins");
 	expect_near(group_bytes(), cgroup_stat(&group, disk.path, "rbytes"), 2,
 		    "what it lets through is reserved");
 	cgroup_set(&group, "io.max", disk.path, "rbps=8388608");

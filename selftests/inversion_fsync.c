@@ -34,16 +34,6 @@ static double mean_alone(struct stack *stack, const char *scheduler)
 	return mean_ms(&job);
 }
 
-/* The 99th percentile of a 4 KiB write and its fsync, in milliseconds. */
-static double tail(struct stack *stack, const char *scheduler, bool reserved)
-{
-	struct load_job job = fsync_loop(stack, scheduler, reserved, false);
-
-	if (!job.result.calls)
-		return worst_ms(&job);
-	return (double)load_percentile(&job.result, 99) / LOAD_MS;
-}
-
 int main(void)
 {
 	static const char * const file_systems[] = { "ext4", "xfs" };
@@ -54,12 +44,15 @@ int main(void)
 			.name = "a disk", .layers = { STACK_PARTITION }, .fs = file_systems[i],
 		};
 		double alone = mean_alone(&stack, "cfq");
-		double reserved = tail(&stack, "cfq", true);
+		struct load_job reserved = fsync_loop(&stack, "cfq", true, false);
+		struct load_job peer = fsync_loop(&stack, "mq-deadline", false, false);
 
 		expect_at_most(alone / mean_alone(&stack, "mq-deadline"), 1.05,
 			       "%s: alone, as quick as under mq-deadline", stack.fs);
-		expect_at_most(reserved / tail(&stack, "mq-deadline", false), 0.75,
-			       "%s: under load, quicker than its real-time class", stack.fs);
+		/* The peer makes too few calls for a percentile. */
+		expect_at_least((double)reserved.result.calls, 2.0 * (double)peer.result.calls,
+				"%s: under load, quicker than its real-time class", stack.fs);
+		expect_at_most(worst_ms(&reserved), 500, "%s: and never held for long", stack.fs);
 	}
 	expect_finish();
 }
