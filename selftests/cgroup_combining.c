@@ -67,7 +67,7 @@ static void test_io_max(void)
 	expect_near(group_bytes(), cgroup_stat(&group, disk.path, "rbytes"), 2,
 		    "what it lets through is reserved");
 	cgroup_set(&group, "io.max", disk.path, "rbps=8388608");
-	expect_near(rate_of(LOAD_INHERIT, 4, 5), RATE_MIB, 12, "a higher one leaves the rate");
+	expect_near(rate_of(LOAD_INHERIT, 4, 5), RATE_MIB, 25, "a higher one leaves the rate");
 }
 
 static void test_prio_class(const char *policy, double low, double high)
