@@ -104,6 +104,7 @@ static void configure_timing(const struct nullb *disk, const struct nullb_config
 		configure(disk, "rotational", "1");
 		configure(disk, "profile", nullb_profile_name(config->profile));
 		configure(disk, "write_cache", config->write_through ? "0" : "1");
+		configure(disk, "fua", config->no_fua ? "0" : "1");
 		return;
 	case NULLB_SSD:
 		configure(disk, "irqmode", "2");

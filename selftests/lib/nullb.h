@@ -32,6 +32,7 @@ struct nullb_config {
 	unsigned int queue_depth;	/* of the drive; 0 means 1 */
 	bool stored;			/* keep what is written, in RAM */
 	bool write_through;		/* turn a rotating disk's write cache off */
+	bool no_fua;			/* a rotating disk then needs a flush in its place */
 	const char *scheduler;		/* NULL leaves the kernel's choice */
 	unsigned int nr_requests;	/* 0 leaves the scheduler's choice */
 	const char *quirks;		/* for nullb_set_quirks(), or NULL */
