@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A scene's disks, from null_blk or scsi_debug. */
+#include <errno.h>
 #include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -130,12 +131,29 @@ void disk_plug(struct disk *disk)
 		pause_ms(100);
 }
 
+static void lock_unplug(void)
+{
+	while (sem_wait(&scene->unplug_lock))
+		if (errno != EINTR)
+			fail("cannot wait for a semaphore: %m");
+}
+
+/* Not during an unplug: 6.12 has a lock cycle through del_gendisk(), limits_lock and sd. */
+void disk_set_limit(const struct disk *disk, const char *name, uint64_t value)
+{
+	lock_unplug();
+	try_put(queue_file(disk, name), "%ju", (uintmax_t)value);
+	sem_post(&scene->unplug_lock);
+}
+
 void disk_unplug(struct disk *disk)
 {
+	lock_unplug();
 	if (scene->layout->settings)
 		put(nullb_file(disk, "power"), "0");
 	else
 		put(text("/sys/block/%s/device/delete", disk->name), "1");
+	sem_post(&scene->unplug_lock);
 }
 
 void disk_create(struct disk *disk, const char *role, bool faulty)

@@ -212,19 +212,28 @@ void pen_scribble(struct pen *pen, void (*while_queued)(void))
 	}
 }
 
+/* scsi_debug itself refuses an UNMAP if it cannot allocate a buffer for it. */
+static bool drive_lacked_memory(unsigned int famine_before)
+{
+	return !scene->layout->settings && (famine_before % 2 || famine_before != scene->famine);
+}
+
 static void pen_discard(struct pen *pen)
 {
 	struct ledger *ledger = pen->ledger;
 	unsigned int run = dice_below(LEDGER_RUNS), first = dice_below(RUN_BLOCKS);
 	unsigned int blocks = dice_scale(1, RUN_BLOCKS - first);
 	uint64_t range[] = { ledger->start + run * ledger->stride + first * BLOCK, blocks * BLOCK };
+	unsigned int famine = scene->famine;
 
 	for (unsigned int i = 0; i < blocks; i++)
 		ledger->entries[run][first + i].acked = 0;
-	if (ioctl(pen->fd, BLKDISCARD, range))
-		pen_failed(pen, "a discard", errno);
-	else
+	if (!ioctl(pen->fd, BLKDISCARD, range))
 		count("discards", 1);
+	else if (errno == EIO && drive_lacked_memory(famine))
+		count("discards that scsi_debug had no memory for", 1);
+	else
+		pen_failed(pen, "a discard", errno);
 }
 
 /* A flush or a discard */

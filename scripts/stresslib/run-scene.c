@@ -159,7 +159,7 @@ int main(int argc, char **argv)
 	}
 	scene = mmap(NULL, sizeof(*scene), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
 		     -1, 0);
-	if (scene == MAP_FAILED) {
+	if (scene == MAP_FAILED || sem_init(&scene->unplug_lock, 1, 1)) {
 		perror("run-scene");
 		return 1;
 	}

@@ -7,6 +7,7 @@
 #define STRESS_SCENE_H
 
 #include <linux/aio_abi.h>
+#include <semaphore.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -85,6 +86,8 @@ struct scene {
 	_Atomic unsigned int nr_actors;
 	_Atomic pid_t fio;
 	_Atomic bool stop_loads;
+	_Atomic unsigned int famine;	/* goes up as atomic allocations start to fail, and stop */
+	sem_t unplug_lock;
 	struct count {
 		const char *_Atomic label;
 		_Atomic uint64_t value;
@@ -140,6 +143,7 @@ void disk_create(struct disk *disk, const char *role, bool faulty);
 void disk_destroy(struct disk *disk);
 void disk_unplug(struct disk *disk);
 void disk_plug(struct disk *disk);
+void disk_set_limit(const struct disk *disk, const char *name, uint64_t value);
 struct disk *any_disk(void);
 const char *disk_node(const struct disk *disk);
 const char *disk_number(const struct disk *disk);

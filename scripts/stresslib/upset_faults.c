@@ -118,7 +118,9 @@ static bool fail_atomic_allocations(void)
 
 	note("fail allocations that cannot sleep");
 	put(FAILSLAB "/ignore-gfp-wait", "1");
+	scene->famine++;
 	n = inject(FAILSLAB, 30, 1000);
+	scene->famine++;
 	count("allocations failed", n);
 	return n;
 }

@@ -28,7 +28,6 @@ static const struct tunable {
 	{ "iosched/bw_debt_percent", 0, 1000 },
 	{ "iosched/map_max_kb", 0, 16384 },
 	{ "iosched/lookahead_k", 1, 6 },
-	{ "max_sectors_kb", 4, 256 },
 	{ "read_ahead_kb", 0, 1024 },
 	{ "nomerges", 0, 2 },
 	{ "rq_affinity", 0, 2 },
@@ -109,7 +108,9 @@ static bool set_tunables(void)
 		try_put(queue_file(disk, tunable->name), "%ju",
 			(uintmax_t)dice_scale(tunable->low, tunable->high));
 	}
-	try_put(queue_file(disk, "rotational"), "%d", !dice_one_in(4));
+	if (dice_one_in(4))
+		disk_set_limit(disk, "max_sectors_kb", dice_scale(4, 256));
+	disk_set_limit(disk, "rotational", !dice_one_in(4));
 	try_put(queue_file(disk, "iosched/bw_elevator"), "%s", dice_one_in(2) ? "ssf" : "cscan");
 	return try_put(queue_file(disk, "iosched/deadlines"), "%u %u %u %u %u %u %u %u",
 		       ms, 2 * ms, 1, 4 * ms, ms, 8 * ms, 60000, ms);
@@ -174,7 +175,7 @@ static bool reload_map(void)
 	ssize_t model_size, places_size;
 
 	note("save and load the map of %s", disk->role);
-	try_put(queue_file(disk, "rotational"), "1");
+	disk_set_limit(disk, "rotational", 1);
 	try_put(queue_file(disk, "iosched/map_max_kb"), "%u", 64 << dice_below(9));
 	model_size = try_get(queue_file(disk, "iosched/map_model"), model, sizeof(model));
 	places_size = try_get(queue_file(disk, "iosched/map_places"), places, sizeof(places));
