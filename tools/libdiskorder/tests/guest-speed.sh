@@ -17,6 +17,14 @@ cold() {
 	microseconds "$@"
 }
 
+# The median of five, as one run of a few milliseconds can be a quarter off.
+warm() {
+	for _ in 1 2 3 4 5; do
+		microseconds "$@"
+		echo
+	done | sort -n | sed -n 3p
+}
+
 # takes PERCENT NAME OURS THEIRS
 takes() {
 	diag "$3 us against $4 us"
@@ -38,10 +46,10 @@ takes 25 "cold, qtar is four times as fast as tar" "$(cold qtar c tree)" "$(cold
 if ! grep -q __asan_init "$BIN/qtar"; then
 	# Loading libarchive would show in so small a tree, so it is named eight times.
 	set -- tree tree tree tree tree tree tree tree
-	takes 110 "warm, it is within a tenth" "$(microseconds qtar c "$@")" \
-		"$(microseconds tar c --hard-dereference "$@")"
-	takes 110 "so is qdu" "$(microseconds qdu tree)" "$(microseconds du tree)"
-	takes 110 "and qfind" "$(microseconds qfind tree)" "$(microseconds find tree)"
+	takes 110 "warm, it is within a tenth" "$(warm qtar c "$@")" \
+		"$(warm tar c --hard-dereference "$@")"
+	takes 110 "so is qdu" "$(warm qdu tree)" "$(warm du tree)"
+	takes 110 "and qfind" "$(warm qfind tree)" "$(warm find tree)"
 fi
 # With few directories, one turn of the platter would decide.
 mkdir names
