@@ -87,9 +87,10 @@ static _Noreturn void suggest_help(void)
 
 static _Noreturn void refuse(const char *what, const char *word)
 {
-	AUTO_FREE char *shown = printable(word);
+	char *shown = printable(word);
 
 	warnx("%s '%s'", what, shown);
+	free(shown);
 	suggest_help();
 }
 
