@@ -3,6 +3,7 @@
 #include <linux/fs.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/sysinfo.h>
 
 #include "lib/rig.h"
 
@@ -41,6 +42,36 @@ static bool reads_back(void)
 	return true;
 }
 
+static double free_mib(void)
+{
+	struct sysinfo info;
+
+	sysinfo(&info);
+	return (double)info.freeram * info.mem_unit / MIB;
+}
+
+static void test_zeroes(enum nullb_profile profile)
+{
+	const char *name = nullb_profile_name(profile);
+	struct nullb disk;
+	double before;
+
+	nullb_create(&disk, &(struct nullb_config){ .profile = profile, .stored = true });
+	fd = nullb_open(&disk, O_RDWR | O_DIRECT);
+	base = 0;
+	put(0, SPAN);
+	memset(wanted, 0, SPAN);
+
+	before = free_mib();
+	for (uint64_t offset = 0; offset < 64 * MIB; offset += SPAN)
+		if (pwrite(fd, wanted, SPAN, (off_t)offset) != (ssize_t)SPAN)
+			exit_failed("cannot write: %m");
+	expect_at_most(before - free_mib(), 32, "%s: 64 MiB of zeroes are not stored", name);
+	expect(reads_back(), "%s: but they replace data", name);
+	close(fd);
+	nullb_destroy(&disk);
+}
+
 int main(void)
 {
 	struct nullb disk;
@@ -66,5 +97,9 @@ int main(void)
 	expect_at_most(now_ms() - start, 1000, "discarding 500 GB of holes is quick");
 	memset(wanted, 0, SPAN);
 	expect(reads_back(), "and leaves nothing");
+	close(fd);
+
+	test_zeroes(NULLB_DESKTOP);
+	test_zeroes(NULLB_SSD);
 	expect_finish();
 }
