@@ -23,6 +23,8 @@ DEBUG=1 uses the debug guest: KASAN, UBSAN, lockdep and kmemleak.
 endef
 
 DEPS := scripts/install-deps kernel tools
+# Another python3 in PATH would not see Debian's matplotlib.
+SYSTEM_PYTHON := $(or $(wildcard /usr/bin/python3),python3)
 
 .PHONY: help demo shell test lint stress sanitize bench kernel tools install uninstall deb kernel-deb check-series deps clean
 .NOTPARALLEL:
@@ -52,7 +54,7 @@ sanitize:
 
 bench: $(if $(CFQ_BW_KERNEL),,kernel) tools
 	@$(DEPS) guest test bench
-	@scripts/bench $(ARGS)
+	@$(SYSTEM_PYTHON) scripts/bench $(ARGS)
 
 kernel:
 	@scripts/install-deps kernel
